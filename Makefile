@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The common rules. Each folder's rules.mk adds its own, and appends to:
+#   TOOLS           what `make tools` builds; programs land in $(B)/
+#   GUEST_PROGRAMS  test programs for the guest's PATH, beside the tools
+#   NATIVE_TESTS    programs and scripts that `make test` runs on the host
+#   PACKAGES        the Debian packages that the folder needs
+
+B ?= build
+VERSION := 1.0
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wno-sign-compare -Wshadow -Wundef \
+	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla
+override CFLAGS += -std=gnu11 $(WARNINGS) $(WERROR)
+PACKAGES := gcc libc6-dev
+export B
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.PHONY: all tools simplefs.ko packages clean help
+
+all: tools simplefs.ko ## The tools, and simplefs.ko for the running kernel or KDIR=
+
+include $(wildcard lib/rules.mk)
+include $(filter-out lib/% qemu/% tests/% scripts/%,$(wildcard */rules.mk))
+TOOL_PACKAGES := $(PACKAGES)
+include $(wildcard tests/*/rules.mk tests/rules.mk qemu/rules.mk scripts/rules.mk)
+
+tools: $(TOOLS) ## Only the programs and the library; needs no kernel headers
+
+simplefs.ko: | packages
+	@ko=$$(qemu/module $(or $(KDIR),$(KERNEL),/lib/modules/$$(uname -r)/build)) && cp $$ko $@
+
+$(B)/%.o: %.c | packages
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -MF $@.d -c -o $@ $<
+
+# Someone who only builds and installs is not asked for what the tests need.
+$(TOOLS) $(GUEST_PROGRAMS): | packages
+packages:
+	@scripts/packages $(if $(filter-out all tools simplefs.ko install,$(MAKECMDGOALS)), \
+		$(PACKAGES),$(TOOL_PACKAGES))
+
+clean: ## Remove all that was built; the cache of kernels stays
+	rm -rf $(B) simplefs.ko simplefs.o simplefs.mod* Module.symvers modules.order .*.cmd .*.o
+	find module \( -name '*.o' -o -name '.*.cmd' \) -delete
+
+help: ## This list
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
+		sort | expand -t 18
+
+-include $(shell find $(B) -name 'kernel-*' -prune -o -name '*.o.d' -print 2>/dev/null)
