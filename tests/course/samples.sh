@@ -16,8 +16,7 @@ sample() {
 	image=$variant-$1.img
 	printf '%s\t%s\t%s\t%s\t%s\n' "$image" "$2" "$3" "$4" "$5"
 	shift 5
-	rm -f "$dir/$image"
-	course-write "$dir/$image" fill 4096 159744 0x6a format "$variant" 40 \
+	course-write "$dir/$image" resize 0 fill 4096 159744 0x6a format "$variant" 40 \
 		add +8192 set 1 size 5000 "$@" >/dev/null
 }
 
@@ -58,7 +57,7 @@ samples() {
 	sound stale-past-size 32 '2:10' add +4096 set 2 size 10 \
 		point 2 1 5 point 2 2 1 set 2 indirect 6
 	sound stale-at-size 32 '2:4096 3:0' add +4096 point 2 1 5 create 3 point 3 0 6
-	sound stale-in-indirect 26 '2:24576' add +24576 point 2 6 5 point 2 7 999 point 2 900 2
+	sound stale-in-indirect 26 '2:24576' add +24576 point 2 6 5 point 2 7 999 point 2 12 2
 	sound no-free-block 0 '2:131072' add +131072
 
 	damaged ninodes ninodes super ninodes 1

@@ -34,7 +34,11 @@ check_folder() {
 
 "$(dirname "$0")/samples.sh" "$tmp/samples"
 check_folder "$tmp/samples"
-[ -z "${COURSE_IMAGES:-}" ] || check_folder "$COURSE_IMAGES"
+echo "ok course-tools/samples"
+if [ -n "${COURSE_IMAGES:-}" ]; then
+	check_folder "$COURSE_IMAGES"
+	echo "ok course-tools/real-images"
+fi
 
 # Add, delete, reuse, and grow over a stale tail and stale pointers.
 seq 20000 >"$tmp/data"
@@ -48,3 +52,4 @@ for variant in simplefs c0debabe svsfs simplefs-2022; do
 	course-read "$image" 1 | cmp - "$tmp/data"
 	course-read "$image" 2 | cmp - "$tmp/grown"
 done
+echo "ok course-tools/writer"
