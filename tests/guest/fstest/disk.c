@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Attach, mount, crash and inspect the image under test, and read what the
+ * kernel logs about it.
+ */
+#include <sys/statvfs.h>
+#include <linux/loop.h>
+
+#include "fstest.h"
+
+#define SHUTDOWN	_IOR('X', 125, uint32_t)
+
+const char *image;
+char **arguments;
+const char *device;
+
+static int loop = -1, kmsg = -1;
+static bool mounted;
+
+/* Set the device.  An image file gets a loop device, which goes when its last user does. */
+void attach(int flags)
+{
+	struct loop_config config = { .info.lo_flags = LO_FLAGS_AUTOCLEAR };
+	static char name[32];
+	int control;
+
+	if (S_ISBLK(stat_of(image).st_mode)) {
+		device = image;
+		return;
+	}
+	if (loop >= 0)
+		ok(close(loop));
+	control = ok(open("/dev/loop-control", O_RDWR));
+	snprintf(name, sizeof(name), "/dev/loop%ld", ok(ioctl(control, LOOP_CTL_GET_FREE)));
+	device = name;
+	loop = ok(open(device, flags));
+	config.fd = ok(open(image, flags));
+	ok(ioctl(loop, LOOP_CONFIGURE, &config));
+	ok(close(config.fd));
+	ok(close(control));
+}
+
+/* FSTYPE in the environment puts the same case to another file system. */
+int try_mount(unsigned long flags, const char *options)
+{
+	if (mount(device, MNT, getenv("FSTYPE") ?: "simplefs", flags, options))
+		return -1;
+	mounted = true;
+	return chdir(MNT);
+}
+
+void mount_image(unsigned long flags, const char *options)
+{
+	ok(try_mount(flags, options));
+}
+
+/* Closes every file that the case left open on the mount, and does not sync. */
+void unmount(void)
+{
+	struct stat root, st;
+
+	if (!mounted)
+		return;
+	ok(chdir("/"));
+	root = stat_of(device);
+	for (int fd = 3; fd < 64; fd++)
+		if (fd != loop && fd != kmsg && (fstat(fd, &st) || st.st_dev == root.st_rdev))
+			close(fd);
+	ok(umount(MNT));
+	mounted = false;
+}
+
+void remount_with(unsigned long flags, const char *options)
+{
+	unmount();
+	mount_image(flags, options);
+}
+
+void remount(void)
+{
+	remount_with(0, "");
+}
+
+void change_mount(unsigned long flags)
+{
+	ok(mount(NULL, MNT, NULL, MS_REMOUNT | flags, ""));
+}
+
+void sync_mount(void)
+{
+	int fd = ok(open(MNT, O_RDONLY));
+
+	ok(syncfs(fd));
+	ok(close(fd));
+}
+
+int mount_ioctl(unsigned long request, void *arg)
+{
+	int fd = ok(open(MNT, O_RDONLY)), result = ioctl(fd, request, arg);
+
+	ok(close(fd));
+	return result;
+}
+
+int shut_down(uint32_t how)
+{
+	return mount_ioctl(SHUTDOWN, &how);
+}
+
+/* Lose whatever is not on the disk yet, and mount again. */
+void crash(void)
+{
+	ok(shut_down(STOP_AT_ONCE));
+	remount();
+}
+
+bool read_only(void)
+{
+	struct statfs st;
+
+	ok(statfs(MNT, &st));
+	return st.f_flags & ST_RDONLY;
+}
+
+/* The counts once all that is under way has settled. */
+struct statfs space(void)
+{
+	struct statfs st;
+
+	sync_mount();
+	ok(statfs(MNT, &st));
+	return st;
+}
+
+/* The image file's bytes: what has really reached the disk. */
+char *load_image(size_t *size)
+{
+	int fd = ok(open(image, O_RDONLY));
+	char *bytes;
+
+	*size = stat_of(image).st_size;
+	bytes = malloc(*size);
+	check(bytes);
+	equal(read(fd, bytes, *size), *size);
+	ok(close(fd));
+	return bytes;
+}
+
+/* Unmount, and put these bytes on the disk. */
+void store_image(const char *bytes, size_t size)
+{
+	int fd = ok(open(image, O_WRONLY));
+
+	unmount();
+	equal(write(fd, bytes, size), size);
+	ok(close(fd));
+	ok(ioctl(loop, BLKFLSBUF));
+}
+
+/* The image is still as load_image() gave it.  Frees @before. */
+void expect_image(char *before)
+{
+	size_t size;
+	char *now = load_image(&size);
+
+	check(!memcmp(before, now, size));
+	free(before);
+	free(now);
+}
+
+void empty_caches(void)
+{
+	int fd = ok(open("/proc/sys/vm/drop_caches", O_WRONLY));
+
+	sync_mount();
+	ok(write(fd, "3", 1));
+	ok(close(fd));
+}
+
+void watch_log(void)
+{
+	kmsg = ok(open("/dev/kmsg", O_RDONLY | O_NONBLOCK));
+	ok(lseek(kmsg, 0, SEEK_END));
+}
+
+/* How many of the file system's log lines since the last call hold @text. */
+int log_lines(const char *text)
+{
+	char line[8192];
+	int count = 0;
+	ssize_t len;
+
+	while ((len = read(kmsg, line, sizeof(line) - 1)) > 0) {
+		line[len] = 0;
+		count += strstr(line, "simplefs") && strcasestr(line, text);
+	}
+	equal(errno, EAGAIN);
+	return count;
+}

@@ -1,0 +1,120 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What every case of fstest can use.
+ *
+ * A case starts in the root of a freshly mounted image.  Its first failed
+ * check ends the program, so no helper returns an error.
+ */
+#ifndef FSTEST_H
+#define FSTEST_H
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <unistd.h>
+#include <linux/fs.h>
+
+#define BLOCK		4096L
+#define MIB		(1024 * 1024L)
+#define COURSE_MAX	(1029 * BLOCK)	/* as far as the course's pointers reach */
+#define MAGIC		0xf0f03410
+#define GUARD_MAGIC	0xf0f03411
+#define MNT		"/mnt"
+#define USER		1000		/* a user and group with no privilege */
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
+
+struct test {
+	const char *topic;
+	const char *name;
+	void (*run)(void);
+	bool mounted;
+	struct test *next;
+};
+
+void add_test(struct test *test);
+
+#define DEFINE_CASE(group, id, mount_first)					\
+	static void case_##id(void);						\
+	static void __attribute__((constructor)) add_##id(void)			\
+	{									\
+		static struct test test = { #group, #id, case_##id, mount_first, NULL }; \
+										\
+		add_test(&test);						\
+	}									\
+	static void case_##id(void)
+
+#define CASE(group, id)			DEFINE_CASE(group, id, true)
+#define UNMOUNTED_CASE(group, id)	DEFINE_CASE(group, id, false)
+
+/* Checks.  ok() returns what the call did. */
+_Noreturn void fail_at(const char *where, int line, const char *fmt, ...);
+long ok_at(const char *where, int line, const char *text, long result);
+void equal_at(const char *where, int line, const char *text, long got, long want);
+
+#define fail(...)		fail_at(__FILE__, __LINE__, __VA_ARGS__)
+#define check(cond)		((cond) ? (void)0 : fail("%s is false", #cond))
+#define ok(call)		ok_at(__FILE__, __LINE__, #call, call)
+#define equal(got, want)	equal_at(__FILE__, __LINE__, #got, got, want)
+#define fails(call, error)	\
+	equal_at(__FILE__, __LINE__, "errno of " #call, (call) < 0 ? errno : 0, error)
+
+/* disk.c: the image under test, and its mount. */
+extern const char *image;
+extern char **arguments;	/* those that follow the image */
+extern const char *device;	/* what gets mounted */
+
+void attach(int flags);
+int try_mount(unsigned long flags, const char *options);
+void mount_image(unsigned long flags, const char *options);
+void unmount(void);
+void remount_with(unsigned long flags, const char *options);
+void remount(void);
+void change_mount(unsigned long flags);
+void sync_mount(void);
+int mount_ioctl(unsigned long request, void *arg);
+bool read_only(void);
+struct statfs space(void);
+char *load_image(size_t *size);
+void store_image(const char *bytes, size_t size);
+void expect_image(char *before);
+void empty_caches(void);
+void watch_log(void);
+int log_lines(const char *text);
+
+/* Flags of the shutdown ioctl. */
+enum { STOP_AFTER_SYNC, STOP_AFTER_COMMIT, STOP_AT_ONCE };
+int shut_down(uint32_t how);
+void crash(void);
+
+/*
+ * files.c: file content.  Each seed stands for an endless run of bytes, of
+ * which a file holds those at its own offsets.
+ */
+#define ZEROS		0
+
+void pattern(char *buf, off_t offset, size_t len, int seed);
+void put(int fd, off_t offset, off_t len, int seed);
+void expect(int fd, off_t offset, off_t len, int seed);
+int create(const char *name, off_t len, int seed);
+int reopen(int fd, const char *name);
+void make_file(const char *name, off_t len, int seed);
+void make_synced(const char *name, off_t len, int seed);
+void expect_file(const char *name, off_t len, int seed);
+struct stat stat_of(const char *name);
+struct statx statx_of(const char *name);
+const char *numbered(int number);
+int count_entries(const char *dir);
+off_t disk_offset(int fd, off_t offset);
+void as_user(void (*run)(void));
+
+#endif

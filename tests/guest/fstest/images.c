@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Hold a course image to its row of expected.tsv.  The case is the verdict,
+ * and the arguments are the other columns.  Bytes are judged by the course
+ * reader, and by their digest where the row has one.
+ */
+#include <sys/param.h>
+
+#include "../../course/course.h"
+#include "fstest.h"
+
+enum { CAUSES, FREE_BLOCKS, INTACT_FILES };
+
+/* Far enough to pass any stale direct pointer and some indirect ones. */
+#define GROWTH	(8 * BLOCK)
+
+/* What the kernel's log must mention for each cause. */
+static const char * const reasons[][2] = {
+	{ "ninodes",			"ninodes" },
+	{ "pointer out of range",	"point" },
+	{ "shared block",		"twice" },
+	{ "short device",		"device" },
+	{ "size",			"size" },
+	{ "valid field",		"valid" },
+	{ "inode table does not fit",	"inode table" },
+	{ "unknown magic",		"magic" },
+	{ "byte-swapped magic",		"swapped" },
+};
+
+static void expect_reason(void)
+{
+	for (int i = 0; i < ARRAY_SIZE(reasons); i++) {
+		if (!strcmp(arguments[CAUSES], reasons[i][0])) {
+			check(log_lines(reasons[i][1]));
+			return;
+		}
+	}
+	/* Of several causes, the first one found is enough. */
+	check(strchr(arguments[CAUSES], ',') && log_lines("read-only"));
+}
+
+/* The mount and the course reader see the same files. */
+static void expect_agreement(const struct course_image *img)
+{
+	for (const struct course_file *f = img->files; f < img->files + img->nfiles; f++) {
+		int fd = open(numbered(f->inumber), O_RDONLY);
+		char *wanted, *found;
+
+		if (f->spoilt) {
+			check(fd < 0 || read(fd, &(char){ 0 }, 1) < 0);
+			check(errno == EIO || errno == EUCLEAN);
+			continue;
+		}
+		wanted = course_load(img, f);
+		found = malloc(f->size + 1);
+		check(found);
+		equal(read(ok(fd), found, f->size + 1), f->size);
+		check(!memcmp(found, wanted, f->size));
+		ok(close(fd));
+		free(wanted);
+		free(found);
+	}
+}
+
+/* Each intact file is INUMBER:SIZE or INUMBER:SIZE:DIGEST.  Returns how many there are. */
+static int expect_listed_files(void)
+{
+	char *list = arguments[INTACT_FILES], *file, command[100];
+	int count = 0;
+
+	for (; (file = strsep(&list, " ")) && *file != '-'; count++) {
+		char *name = strsep(&file, ":"), *size = strsep(&file, ":");
+
+		equal(stat_of(name).st_size, strtol(size, NULL, 10));
+		if (!file)
+			continue;
+		check(!name[strspn(name, "0123456789")] && !file[strspn(file, "0123456789abcdef")]);
+		snprintf(command, sizeof(command), "sha256sum %s | grep -q ^%s", name, file);
+		equal(system(command), 0);
+	}
+	return count;
+}
+
+enum change { GROW_BY_TRUNCATE, GROW_BY_WRITE, REPLACE_LAST_FILE, CHANGES };
+
+static void grow(const struct course_image *img, const struct course_file *f, enum change how)
+{
+	off_t size = MIN(f->size + GROWTH, course_max_size(img));
+	int fd = ok(open(numbered(f->inumber), O_RDWR));
+	struct statfs st;
+
+	ok(statfs(".", &st));
+	if (how == GROW_BY_WRITE && size > f->size && st.f_bavail >= 2)
+		put(fd, --size, 1, 1);
+	else
+		ok(ftruncate(fd, size));
+	expect(fd, f->size, size - f->size, ZEROS);
+	ok(close(fd));
+}
+
+/* Stale pointers free nothing, so filling the disk then harms no other file. */
+static void replace_last_file(const struct course_image *img)
+{
+	int inumber = 1, fd;
+	char buf[BLOCK];
+
+	if (img->nfiles > 1)
+		ok(unlink(numbered(img->files[img->nfiles - 1].inumber)));
+	while (!access(numbered(inumber), F_OK))
+		inumber++;
+	fd = create(numbered(inumber), 0, 1);
+	pattern(buf, 0, BLOCK, 1);
+	while (write(fd, buf, BLOCK) > 0)
+		;
+	equal(errno, ENOSPC);
+	ok(close(fd));
+}
+
+/* After a change the reader finds the image sound, and each old file with its old bytes. */
+static void change_and_check(const struct course_image *old, char **contents, enum change how)
+{
+	size_t kept = old->nfiles - (how == REPLACE_LAST_FILE && old->nfiles > 1);
+	struct course_image img;
+
+	if (how == REPLACE_LAST_FILE)
+		replace_last_file(old);
+	else
+		for (size_t i = 0; i < old->nfiles; i++)
+			grow(old, &old->files[i], how);
+	change_mount(MS_RDONLY);
+
+	course_open(&img, image, O_RDONLY);
+	equal(img.causes, 0);
+	equal(img.variant->magic, old->variant->magic);
+	equal(count_entries("."), img.nfiles);
+	equal(space().f_bfree, course_free_blocks(&img));
+	expect_agreement(&img);
+	for (size_t i = 0; i < kept; i++) {
+		const struct course_file *f = course_find(&img, old->files[i].inumber);
+		char *bytes;
+
+		check(f && f->size >= old->files[i].size);
+		bytes = course_load(&img, f);
+		check(!memcmp(bytes, contents[i], old->files[i].size));
+		free(bytes);
+	}
+	course_close(&img);
+}
+
+CASE(images, sound)
+{
+	struct course_image img;
+	char *original, **contents;
+	size_t size;
+
+	check(!read_only());
+	equal(space().f_type, MAGIC);
+	equal(space().f_bfree, strtol(arguments[FREE_BLOCKS], NULL, 10));
+	equal(count_entries("."), expect_listed_files());
+	course_open(&img, image, O_RDONLY);
+	expect_agreement(&img);
+
+	contents = calloc(img.nfiles + 1, sizeof(*contents));
+	check(contents);
+	for (size_t i = 0; i < img.nfiles; i++)
+		contents[i] = course_load(&img, &img.files[i]);
+	original = load_image(&size);
+	for (enum change how = 0; how < CHANGES; how++) {
+		if (how) {
+			store_image(original, size);
+			mount_image(0, "");
+		}
+		change_and_check(&img, contents, how);
+	}
+}
+
+UNMOUNTED_CASE(images, damaged)
+{
+	struct course_image img;
+	size_t size;
+	char *before = load_image(&size);
+
+	mount_image(0, "");
+	check(read_only());
+	expect_reason();
+	expect_listed_files();
+	course_open(&img, image, O_RDONLY);
+	expect_agreement(&img);
+	course_close(&img);
+	mount(NULL, MNT, NULL, MS_REMOUNT, "");
+	check(read_only());
+	unmount();
+	expect_image(before);
+}
+
+UNMOUNTED_CASE(images, refused)
+{
+	size_t size;
+	char *before = load_image(&size);
+
+	fails(try_mount(0, ""), EINVAL);
+	expect_reason();
+	expect_image(before);
+}

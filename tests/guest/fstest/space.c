@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Free space: none leaks, and running out loses nothing.  The counts are
+ * compared without remounting, since the scan at mount would hide a leak.
+ * The topic "filling" runs on bare images too.
+ */
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <sys/xattr.h>
+
+#include "fstest.h"
+
+static void expect_space(const struct statfs *before)
+{
+	struct statfs now = space();
+
+	equal(now.f_bfree, before->f_bfree);
+	equal(now.f_bavail, before->f_bavail);
+	equal(now.f_ffree, before->f_ffree);
+}
+
+/* Write until the disk is full.  All that was accepted must reach it. */
+static off_t fill(const char *name)
+{
+	int fd = create(name, 0, 1);
+	char buf[5 * BLOCK + 100];
+	off_t size = 0;
+	ssize_t len;
+
+	do {
+		pattern(buf, size, sizeof(buf), 1);
+		len = write(fd, buf, sizeof(buf));
+		size += len > 0 ? len : 0;
+	} while (len > 0);
+	fails(len, ENOSPC);
+	ok(fsync(fd));
+	ok(close(fd));
+	return size;
+}
+
+static void make_kind(const char *name, int kind)
+{
+	int fd;
+
+	switch (kind) {
+	case 0:
+		ok(mkdir(name, 0755));
+		break;
+	case 1:
+		ok(symlink("target", name));
+		break;
+	case 2:
+		ok(mkfifo(name, 0644));
+		break;
+	case 3:
+		make_file(name, 0, 1);
+		ok(setxattr(name, "user.a", "b", 1, 0));
+		break;
+	case 4:
+		fd = create(name, 0, 1);
+		put(fd, 8 * MIB, 1, 1);
+		put(fd, 8192 * MIB, 1, 1);
+		ok(close(fd));
+		break;
+	default:
+		make_file(name, 30000, 1);
+	}
+}
+
+/* Enough files to grow the directory and the attribute table; written out, and not. */
+CASE(space, leaks)
+{
+	struct statfs before = space();
+
+	for (int round = 0; round < 12; round++) {
+		for (int i = 0; i < 40; i++)
+			make_kind(numbered(i), round / 2);
+		if (round % 2)
+			equal(space().f_ffree, before.f_ffree - 40);
+		ok(rename("0", "1"));
+		for (int i = 1; i < 40; i++)
+			ok(remove(numbered(i)));
+		expect_space(&before);
+	}
+}
+
+CASE(space, directory_shrinks)
+{
+	struct statfs before = space();
+	char name[256];
+
+	for (int i = 0; i < 400; i++) {
+		snprintf(name, sizeof(name), "%0255d", i % 200);
+		ok(i < 200 ? mkfifo(name, 0644) : unlink(name));
+	}
+	expect_space(&before);
+}
+
+/* Each operation either works or says ENOSPC and changes nothing. */
+CASE(space, names_on_a_full_disk)
+{
+	struct statfs before = space();
+	char name[256];
+	int made = 0;
+
+	make_file("kept", 100, 2);
+	make_file("victim", 0, 1);
+	fill("filler");
+	do
+		snprintf(name, sizeof(name), "%0255d", made++);
+	while (!mkdir(name, 0755));
+	equal(errno, ENOSPC);
+	fails(access(name, F_OK), ENOENT);
+	while (!link("kept", name))
+		snprintf(name, sizeof(name), "%0255d", made++);
+	equal(errno, ENOSPC);
+	fails(rename("kept", name), ENOSPC);
+	ok(rename("kept", "victim"));
+	expect_file("victim", 100, 2);
+
+	for (int i = 0; i < made - 1; i++) {
+		snprintf(name, sizeof(name), "%0255d", i);
+		ok(remove(name));
+	}
+	equal(stat_of("victim").st_nlink, 1);
+	ok(unlink("victim"));
+	ok(unlink("filler"));
+	expect_space(&before);
+}
+
+CASE(filling, twenty_times)
+{
+	struct statfs before = space();
+	off_t first = fill("1");
+
+	check(first > (off_t)before.f_bavail * BLOCK * 3 / 4);
+	for (int round = 1; round < 20; round++) {
+		ok(unlink("1"));
+		equal(fill("1"), first);
+	}
+	empty_caches();
+	expect_file("1", first, 1);
+	ok(unlink("1"));
+	expect_space(&before);
+}
+
+CASE(filling, overwrite_and_truncate)
+{
+	off_t size = fill("1");
+	int fd = ok(open("1", O_RDWR));
+
+	put(fd, 0, size, 2);
+	ok(ftruncate(fd, size / 2 + 1));
+	remount();
+	expect_file("1", size / 2 + 1, 2);
+}
+
+/* No way of writing into a hole may put the error off until writeback. */
+CASE(filling, holes)
+{
+	static _Alignas(BLOCK) char buf[MIB];
+	int fd = create("2", 0, 1), status;
+	char *map;
+
+	ok(ftruncate(fd, 4 * MIB));
+	fill("1");
+	fails(fallocate(fd, 0, 0, 4 * MIB), ENOSPC);
+	check(pwrite(ok(open("2", O_WRONLY | O_DIRECT)), buf, MIB, MIB) < MIB);
+	if (!ok(fork())) {
+		map = mmap(NULL, 4 * MIB, PROT_WRITE, MAP_SHARED, fd, 0);
+		check(map != MAP_FAILED);
+		memset(map, 1, 4 * MIB);
+		exit(0);
+	}
+	ok(wait(&status));
+	equal(WTERMSIG(status), SIGBUS);
+	ok(fsync(fd));
+}
+
+/* For an image with few inodes. */
+CASE(inodes, run_out)
+{
+	struct statfs before = space();
+	int made = 0;
+
+	while (!mknod(numbered(made), S_IFREG, 0))
+		made++;
+	equal(errno, ENOSPC);
+	equal(made, before.f_ffree);
+	remount();
+	equal(space().f_ffree, 0);
+	ok(unlink("7"));
+	make_file("again", 10, 1);
+}

@@ -1,0 +1,10 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+#
+# Direct and asynchronous I/O, copies in the kernel, fallocate, and finding data.
+
+# shellcheck source=tests/guest/lib.sh
+. "${0%/*}/lib.sh"
+
+run_topic io 8M
+run_topic io --bare 8M

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Start a test of the host's programs in the root of a new file system.
+
+# shellcheck source=tests/guest/lib.sh
+. "${0%/*}/../lib.sh"
+set -o pipefail
+PATH=/opt/bin:/usr/sbin:/usr/bin:/busybox
+
+unmount()
+{
+	cd /
+	umount /mnt
+	check_clean
+}
+
+enter()
+{
+	mount_image
+	cd /mnt || exit
+}
+
+remount()
+{
+	unmount
+	enter
+}
+
+# copy_project DIR: the sources, without what was built from them.
+copy_project()
+{
+	mkdir "$1"
+	tar -C /src -c --exclude=./.git --exclude=./build --exclude='*.o' --exclude='*.ko' . |
+		tar -C "$1" -x --no-same-owner
+}
+
+image=$DISK
+new_image 1G
+enter
