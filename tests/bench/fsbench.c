@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Measure one step of the benchmark: mount, empty the caches, time the step
+ * and the sync that ends it, unmount, and print a line of NAME=VALUE figures.
+ * The mount and the unmount are timed apart, so that no work can hide in them.
+ */
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mount.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "fsbench.h"
+
+#define MOUNT_POINT "/mnt"
+
+/* Columns of /sys/block/DISK/stat. A flush with no data also counts as a write. */
+enum { READS = 0, SECTORS_READ = 2, WRITES = 4, SECTORS_WRITTEN = 6, FLUSHES = 15, COLUMNS };
+
+static const char *type, *device;
+
+static double now(void)
+{
+	struct timespec t;
+
+	clock_gettime(CLOCK_MONOTONIC, &t);
+	return t.tv_sec + t.tv_nsec / 1e9;
+}
+
+static FILE *open_text(const char *path)
+{
+	FILE *file = fopen(path, "r");
+
+	if (!file)
+		err(1, "%s", path);
+	return file;
+}
+
+static void set_knob(const char *path, char value)
+{
+	int fd = must(open(path, O_WRONLY));
+
+	must(write(fd, &value, 1));
+	close(fd);
+}
+
+static void empty_caches(void)
+{
+	set_knob("/proc/sys/vm/drop_caches", '3');
+}
+
+static void read_counters(long *counters)
+{
+	char path[64];
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/sys/block/%s/stat", basename(device));
+	file = open_text(path);
+	for (int i = 0; i < COLUMNS; i++)
+		if (fscanf(file, "%ld", &counters[i]) != 1)
+			errx(1, "%s has too few columns", path);
+	fclose(file);
+}
+
+static void print_io_since(const long *before)
+{
+	long d[COLUMNS];
+
+	read_counters(d);
+	for (int i = 0; i < COLUMNS; i++)
+		d[i] -= before[i];
+	printf(" reads=%ld writes=%ld flushes=%ld read_kib=%ld written_kib=%ld",
+	       d[READS], d[WRITES], d[FLUSHES], d[SECTORS_READ] / 2, d[SECTORS_WRITTEN] / 2);
+}
+
+/* MemFree leaves out the processors' own lists, which swing by megabytes. */
+static long free_kib(void)
+{
+	long pages = 0, n;
+	char line[256];
+	FILE *file;
+
+	set_knob("/proc/sys/vm/stat_refresh", '1');
+	file = open_text("/proc/zoneinfo");
+	while (fgets(line, sizeof(line), file))
+		if (sscanf(line, " pages free %ld", &n) == 1 || sscanf(line, " count: %ld", &n) == 1)
+			pages += n;
+	fclose(file);
+	return pages * (getpagesize() / 1024);
+}
+
+/* Free memory once the caches are gone and deferred freeing has died down. */
+static long settled_free_kib(void)
+{
+	long last, kib = 0;
+	int tries = 20;
+
+	do {
+		last = kib;
+		empty_caches();
+		usleep(100 * 1000);
+		kib = free_kib();
+	} while (labs(kib - last) > 16 && --tries);
+	return kib;
+}
+
+static double timed_mount(void)
+{
+	double start = now();
+
+	if (mount(device, MOUNT_POINT, type, 0, NULL))
+		err(1, "cannot mount %s as %s", device, type);
+	return now() - start;
+}
+
+static double timed_unmount(void)
+{
+	double start = now();
+
+	must(umount(MOUNT_POINT));
+	return now() - start;
+}
+
+static void measure_mount(void)
+{
+	long counters[COLUMNS], kib = settled_free_kib();
+
+	read_counters(counters);
+	printf("seconds=%.6f", timed_mount());
+	print_io_since(counters);
+	printf(" held_kib=%ld\n", kib - settled_free_kib());
+	timed_unmount();
+}
+
+static void measure_step(const struct step *step, char **args)
+{
+	const char *profile = getenv("PROFILE_TO");
+	double mounting, start;
+	long counters[COLUMNS];
+	int root;
+
+	steps_init();
+	mounting = timed_mount();
+	root = must(open(MOUNT_POINT, O_RDONLY | O_CLOEXEC));
+	must(fchdir(root));
+	/* What the mount read or dirtied must neither help nor burden the step. */
+	must(syncfs(root));
+	empty_caches();
+
+	read_counters(counters);
+	if (profile)
+		profile_start();
+	start = now();
+	step->run(args);
+	must(syncfs(root));
+	printf("seconds=%.6f", now() - start);
+	if (profile)
+		profile_stop(profile);
+	print_io_since(counters);
+
+	close(root);
+	must(chdir("/"));
+	printf(" mount=%.6f unmount=%.6f\n", mounting, timed_unmount());
+}
+
+int main(int argc, char **argv)
+{
+	const struct step *step;
+
+	if (argc >= 4) {
+		type = argv[1];
+		device = argv[2];
+		if (!strcmp(argv[3], "mount")) {
+			measure_mount();
+			return 0;
+		}
+		for (step = steps; step->name; step++) {
+			if (!strcmp(argv[3], step->name) && argc - 4 >= step->min_args) {
+				measure_step(step, argv + 4);
+				return 0;
+			}
+		}
+	}
+	fputs("Usage: fsbench TYPE DEVICE STEP, where STEP is one of\n  mount\n", stderr);
+	for (step = steps; step->name; step++)
+		fprintf(stderr, "  %s %s\n", step->name, step->usage);
+	return 2;
+}
