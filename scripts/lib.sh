@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 #
 # What the host's scripts share: where things are, and the download cache.
 # Nothing here installs a package: a .deb is only unpacked.
