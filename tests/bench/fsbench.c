@@ -85,7 +85,8 @@ static long free_kib(void)
 	set_knob("/proc/sys/vm/stat_refresh", '1');
 	file = open_text("/proc/zoneinfo");
 	while (fgets(line, sizeof(line), file))
-		if (sscanf(line, " pages free %ld", &n) == 1 || sscanf(line, " count: %ld", &n) == 1)
+		if (sscanf(line, " pages free %ld", &n) == 1 ||
+		    sscanf(line, " count: %ld", &n) == 1)
 			pages += n;
 	fclose(file);
 	return pages * (getpagesize() / 1024);

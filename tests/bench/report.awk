@@ -64,7 +64,7 @@ function compare(part, text, peers, target,    i, j, row, x, goal)
 }
 
 # More of the table's figures: for each file system, those named, times factor.
-function details(text, names, factor,    list, n, i, j, k, row, cell)
+function details(text, names, factor,    list, n, i, j, k, row, cell, x)
 {
 	if (!heading("table", text))
 		return
@@ -77,9 +77,11 @@ function details(text, names, factor,    list, n, i, j, k, row, cell)
 		printf "\n%-10s", row
 		for (j = 1; j <= fs_count; j++) {
 			cell = ""
-			for (k = 1; k <= n; k++)
-				cell = cell sprintf("/%.0f", median("table", row, fs_at[j], list[k]) * factor)
-			printf "%18s", runs("table", row, fs_at[j], "seconds") ? substr(cell, 2) : "-"
+			for (k = 1; k <= n; k++) {
+				x = median("table", row, fs_at[j], list[k])
+				cell = cell sprintf("/%.0f", x * factor)
+			}
+			printf "%18s", seconds("table", row, fs_at[j]) ? substr(cell, 2) : "-"
 		}
 	}
 	print ""
@@ -108,7 +110,7 @@ function growth(unit, name, text,    i, word, size, cost, last, x)
 
 function mounting(    i, row, x)
 {
-	if (!heading("mount", "Mounting 1 TiB of " subject "; memory is what dropping the caches leaves"))
+	if (!heading("mount", "Mounting 1 TiB of " subject "; held memory is without caches"))
 		return
 	printf "%-16s%13s%10s%10s%10s\n", "", "seconds", "requests", "KiB read", "KiB held"
 	for (i = 1; i <= rows["mount"]; i++) {
@@ -174,7 +176,7 @@ END {
 	compare("dbench", "dbench: amount moved, clients", "ext4 xfs", 1.1)
 	compare("unpack", "Unpacking a source tree", "ext4 xfs", 1.1)
 	extents()
-	if (heading("aged", "A large file on " subject ", fresh and after churning at 90% full")) {
+	if (heading("aged", "A large file on " subject ", fresh and churned at 90% full")) {
 		printf "%-8s%13s%13s%16s%7s  target\n", "", "fresh", "aged", "their requests", "speed"
 		aged("write")
 		aged("read")
