@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * libsimplefs: open a SimpleFS image and work on it, with no root and no module.
+ *
+ * A call returns 0 or a count, or a negative errno. Files are known by inumber,
+ * and sfs_resolve() turns a path into one. Changes are durable after sfs_sync()
+ * or sfs_unmount(). One thread at a time may use a volume. No call checks
+ * permissions or changes an access time.
+ */
+#ifndef SIMPLEFS_H
+#define SIMPLEFS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+#include <time.h>
+
+#define SFS_BLOCK_SIZE	4096
+/* No inode has this number. It is the one directory of a bare image. */
+#define SFS_NO_INO	UINT32_MAX
+
+/* The cause, in words, of this thread's last refusal, damage or failure, or "". */
+const char *sfs_message(void);
+
+/* The emulated disk. Fill one in to supply your own. */
+struct sfs_disk {
+	int (*read)(struct sfs_disk *disk, uint32_t block, uint32_t count, void *data);
+	int (*write)(struct sfs_disk *disk, uint32_t block, uint32_t count, const void *data);
+	int (*zero)(struct sfs_disk *disk, uint32_t block, uint32_t count);	/* optional */
+	int (*flush)(struct sfs_disk *disk);
+	uint64_t nblocks;
+	uint64_t reads, writes;		/* blocks, counted by the library */
+};
+
+#define SFS_READ_ONLY	1
+#define SFS_CREATE	2	/* sfs_disk_open(): make a missing file */
+#define SFS_BARE	4	/* sfs_mount(): show any image by inumber, read-only */
+
+/*
+ * Opens a file or a block device, and lengthens a file to @nblocks. A writer
+ * locks the image, and gets -EBUSY if it is locked or mounted.
+ */
+int sfs_disk_open(const char *path, uint64_t nblocks, int flags, struct sfs_disk **disk);
+void sfs_disk_close(struct sfs_disk *disk);
+
+/* Zero means the default in every field. */
+struct sfs_format {
+	const char *variant;
+	uint32_t nblocks, ninodes;
+	bool bare;
+	const char *label;
+	const uint8_t *uuid;		/* 16 bytes; also fixes the checksum seed */
+	const struct timespec *now;
+	uid_t uid;			/* of the root directory */
+	gid_t gid;
+	void (*progress)(uint64_t done, uint64_t total);
+};
+
+/* Makes a bare image, and then a full one of it unless told not to or it is too small. */
+int sfs_format(struct sfs_disk *disk, const struct sfs_format *format);
+/* Turns a sound, unmounted bare image into a full one. A crash leaves one or the other. */
+int sfs_upgrade(struct sfs_disk *disk, const struct sfs_format *format);
+
+struct sfs;
+
+/* A damaged image mounts read-only, and sfs_message() says why. */
+int sfs_mount(struct sfs_disk *disk, int flags, struct sfs **vol);
+int sfs_sync(struct sfs *vol);
+/* Frees @vol even if it fails. The disk stays open. */
+int sfs_unmount(struct sfs *vol);
+/* Fixes the time that changes are stamped with, for reproducible images. */
+void sfs_set_clock(struct sfs *vol, const struct timespec *now);
+
+struct sfs_info {
+	const char *variant;
+	bool full, read_only, damaged;
+	uint32_t nblocks, free_blocks, ninodeblocks, ninodes, free_inodes, journal_blocks;
+	uint32_t root;
+	uint64_t max_size;
+	uint8_t uuid[16];
+	char label[65];
+};
+
+void sfs_info(struct sfs *vol, struct sfs_info *info);
+
+struct sfs_stat {
+	uint32_t ino, mode, uid, gid, links, blocks, generation, flags;
+	dev_t rdev;
+	uint64_t size;
+	struct timespec atime, mtime, ctime, btime;
+};
+
+enum {
+	SFS_SET_MODE = 1, SFS_SET_UID = 2, SFS_SET_GID = 4,
+	SFS_SET_ATIME = 8, SFS_SET_MTIME = 16, SFS_SET_FLAGS = 32,
+};
+
+int sfs_stat(struct sfs *vol, uint32_t ino, struct sfs_stat *st);
+int sfs_setattr(struct sfs *vol, uint32_t ino, const struct sfs_stat *st, int which);
+
+/*
+ * Keeps a file alive after its last name goes. Use *@handle in place of the
+ * inumber until sfs_drop(): a bare image reuses the inumber at once.
+ */
+int sfs_hold(struct sfs *vol, uint32_t ino, uint64_t *handle);
+int sfs_drop(struct sfs *vol, uint64_t handle);
+
+/* @file is an inumber or a handle. A write that fills the disk keeps what fitted. */
+int sfs_fstat(struct sfs *vol, uint64_t file, struct sfs_stat *st);
+ssize_t sfs_read(struct sfs *vol, uint64_t file, void *data, size_t size, uint64_t offset);
+ssize_t sfs_write(struct sfs *vol, uint64_t file, const void *data, size_t size, uint64_t offset);
+int sfs_truncate(struct sfs *vol, uint64_t file, uint64_t size);
+/* @mode is as for fallocate(2), and @whence is SEEK_DATA or SEEK_HOLE. */
+int sfs_fallocate(struct sfs *vol, uint64_t file, int mode, uint64_t offset, uint64_t len);
+int64_t sfs_seek(struct sfs *vol, uint64_t file, uint64_t offset, int whence);
+
+/* Follows a path from the root, without following symbolic links. */
+int sfs_resolve(struct sfs *vol, const char *path, uint32_t *ino);
+int sfs_lookup(struct sfs *vol, uint32_t dir, const char *name, uint32_t *ino);
+
+/* @type is a DT_ value, and @next is where to go on after this entry. */
+typedef bool (*sfs_emit_t)(void *ctx, const char *name, uint32_t ino, int type, uint64_t next);
+/* Lists from @pos, 0 at first, until @emit returns false. "." and ".." come first. */
+int sfs_readdir(struct sfs *vol, uint32_t dir, uint64_t pos, sfs_emit_t emit, void *ctx);
+
+/*
+ * Makes a file of any type from the mode, uid, gid and rdev in @st, and fills
+ * in the rest of @st. @target is for a symbolic link. With a NULL @name it takes
+ * the first free inumber from st->ino on, and that is its name.
+ */
+int sfs_create(struct sfs *vol, uint32_t dir, const char *name, const char *target,
+	       struct sfs_stat *st);
+int sfs_link(struct sfs *vol, uint32_t ino, uint32_t dir, const char *name);
+int sfs_unlink(struct sfs *vol, uint32_t dir, const char *name);
+int sfs_rmdir(struct sfs *vol, uint32_t dir, const char *name);
+/* @flags are those of renameat2(2). */
+int sfs_rename(struct sfs *vol, uint32_t old_dir, const char *old_name, uint32_t new_dir,
+	       const char *new_name, unsigned int flags);
+ssize_t sfs_readlink(struct sfs *vol, uint32_t ino, char *target, size_t size);
+
+/* As the system calls. An ACL is an attribute in their form. A NULL @value removes. */
+ssize_t sfs_getxattr(struct sfs *vol, uint32_t ino, const char *name, void *value, size_t size);
+ssize_t sfs_listxattr(struct sfs *vol, uint32_t ino, char *list, size_t size);
+int sfs_setxattr(struct sfs *vol, uint32_t ino, const char *name, const void *value, size_t size,
+		 int flags);
+
+#endif

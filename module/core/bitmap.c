@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The chunked bitmap. A chunk exists only while it has a bit set.
+ */
+#include "bitmap.h"
+
+#define CHUNK_BITS	1024U
+
+struct chunk {
+	DECLARE_BITMAP(bits, CHUNK_BITS);
+	u32 count;
+};
+
+/* These two work on the part of @start to @end that lies in chunk @nr. */
+static u32 chunk_find(struct chunk *chunk, unsigned long nr, u32 start, u32 end, bool value)
+{
+	u32 base = nr * CHUNK_BITS;
+	u32 from = max(start, base) - base;
+	u32 to = min(end - base, CHUNK_BITS);
+	u32 bit = value ? find_next_bit(chunk->bits, to, from) :
+			  find_next_zero_bit(chunk->bits, to, from);
+
+	return bit < to ? base + bit : end;
+}
+
+static u32 chunk_fill(struct chunk *chunk, unsigned long nr, u32 start, u32 end, bool value)
+{
+	u32 changed = 0;
+
+	end = min_t(u64, end, (nr + 1ULL) * CHUNK_BITS);
+	while ((start = chunk_find(chunk, nr, start, end, !value)) < end) {
+		u32 len = chunk_find(chunk, nr, start, end, value) - start;
+
+		if (value)
+			bitmap_set(chunk->bits, start % CHUNK_BITS, len);
+		else
+			bitmap_clear(chunk->bits, start % CHUNK_BITS, len);
+		changed += len;
+		start += len;
+	}
+	chunk->count += value ? changed : -changed;
+	return changed;
+}
+
+/* The first chunk from *@nr on that holds a bit below @end. */
+static struct chunk *chunk_next(struct simplefs_bitmap *map, unsigned long *nr, u32 end)
+{
+	return xa_find(&map->chunks, nr, (end - 1) / CHUNK_BITS, XA_PRESENT);
+}
+
+void simplefs_bitmap_init(struct simplefs_bitmap *map)
+{
+	xa_init(&map->chunks);
+	map->count = 0;
+}
+
+void simplefs_bitmap_destroy(struct simplefs_bitmap *map)
+{
+	struct chunk *chunk;
+	unsigned long nr;
+
+	xa_for_each(&map->chunks, nr, chunk)
+		kfree(chunk);
+	xa_destroy(&map->chunks);
+	map->count = 0;
+}
+
+int simplefs_bitmap_set(struct simplefs_bitmap *map, u32 start, u32 end)
+{
+	unsigned long nr, last = (end - 1) / CHUNK_BITS;
+	struct chunk *chunk;
+
+	if (start >= end)
+		return 0;
+	for (nr = start / CHUNK_BITS; nr <= last; nr++) {
+		if (xa_load(&map->chunks, nr))
+			continue;
+		chunk = kzalloc(sizeof(*chunk), GFP_NOFS);
+		if (!chunk || xa_err(xa_store(&map->chunks, nr, chunk, GFP_NOFS))) {
+			kfree(chunk);
+			return -ENOMEM;
+		}
+	}
+	for (nr = start / CHUNK_BITS; nr <= last; nr++)
+		map->count += chunk_fill(xa_load(&map->chunks, nr), nr, start, end, true);
+	return 0;
+}
+
+u32 simplefs_bitmap_clear(struct simplefs_bitmap *map, u32 start, u32 end)
+{
+	unsigned long nr = start / CHUNK_BITS;
+	struct chunk *chunk;
+	u32 cleared = 0;
+
+	if (start >= end || !map->count)
+		return 0;
+	for (; (chunk = chunk_next(map, &nr, end)); nr++) {
+		cleared += chunk_fill(chunk, nr, start, end, false);
+		if (!chunk->count)
+			kfree(xa_erase(&map->chunks, nr));
+	}
+	map->count -= cleared;
+	return cleared;
+}
+
+bool simplefs_bitmap_test(struct simplefs_bitmap *map, u32 bit)
+{
+	struct chunk *chunk = xa_load(&map->chunks, bit / CHUNK_BITS);
+
+	return chunk && test_bit(bit % CHUNK_BITS, chunk->bits);
+}
+
+u32 simplefs_bitmap_next_set(struct simplefs_bitmap *map, u32 start, u32 end)
+{
+	unsigned long nr = start / CHUNK_BITS;
+	struct chunk *chunk;
+	u32 bit = end;
+
+	if (start >= end || !map->count)
+		return end;
+	for (; bit == end && (chunk = chunk_next(map, &nr, end)); nr++)
+		bit = chunk_find(chunk, nr, start, end, true);
+	return bit;
+}
+
+u32 simplefs_bitmap_next_clear(struct simplefs_bitmap *map, u32 start, u32 end)
+{
+	unsigned long nr = start / CHUNK_BITS;
+	u32 bit = end;
+
+	if (start >= end)
+		return end;
+	for (; bit == end && nr <= (end - 1) / CHUNK_BITS; nr++) {
+		struct chunk *chunk = xa_load(&map->chunks, nr);
+
+		if (!chunk)
+			return max_t(u32, start, nr * CHUNK_BITS);
+		if (chunk->count < CHUNK_BITS)
+			bit = chunk_find(chunk, nr, start, end, false);
+	}
+	return bit;
+}

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Commits and checkpoints: the order of the writes and the flushes.
+ *
+ *	to the log	data, flush, commit, flush
+ *	in place	data, flush, pointer blocks, flush, inodes, flush
+ *	checkpoint	home blocks, flush, new log header, flush
+ *
+ * All the static functions here run under journal.mutex.
+ */
+#include "core.h"
+
+int simplefs_barrier(struct simplefs_fs *fs)
+{
+	if (simplefs_flush(fs->sb))
+		return simplefs_write_failed(fs, 0, "the device failed to flush its cache");
+	return 0;
+}
+
+static int by_block(void *priv, const struct list_head *a, const struct list_head *b)
+{
+	return list_entry(a, struct simplefs_pin, logged)->bh->b_blocknr >
+	       list_entry(b, struct simplefs_pin, logged)->bh->b_blocknr;
+}
+
+static u32 home_of(const struct simplefs_pin *pin)
+{
+	return pin->bh->b_blocknr;
+}
+
+int simplefs_write_home(struct simplefs_fs *fs, struct list_head *pins, bool table)
+{
+	struct simplefs_batch batch = { .sb = fs->sb };
+	struct simplefs_pin *pin;
+	u32 first = 0;
+
+	list_sort(NULL, pins, by_block);
+	list_for_each_entry(pin, pins, logged) {
+		if ((home_of(pin) < fs->data_start) == table) {
+			first = first ?: home_of(pin);
+			simplefs_batch_add(&batch, home_of(pin), pin->copy);
+		}
+	}
+	if (simplefs_batch_wait(&batch))
+		return simplefs_write_failed(fs, first, "writing metadata from here on failed");
+	return 0;
+}
+
+/* Lets go of all that waited for the home blocks to be durable. */
+static void retire(struct simplefs_fs *fs)
+{
+	struct simplefs_journal *j = &fs->journal;
+	struct simplefs_pin *pin, *next;
+
+	down_write(&fs->lock);
+	list_for_each_entry_safe(pin, next, &j->logged, logged) {
+		list_del_init(&pin->logged);
+		if (list_empty(&pin->dirty))
+			simplefs_unpin(fs, pin);
+	}
+	simplefs_runs_clear(fs, &j->held, true);
+	up_write(&fs->lock);
+}
+
+static int checkpoint(struct simplefs_fs *fs)
+{
+	struct list_head *logged = &fs->journal.logged;
+	int err = 0;
+
+	if (!list_empty(logged)) {
+		err = simplefs_write_home(fs, logged, true);
+		err = err ?: simplefs_write_home(fs, logged, false);
+		err = err ?: simplefs_barrier(fs);
+		/* Half of an old log, replayed, would undo the other half. */
+		err = err ?: simplefs_log_reset(fs);
+		err = err ?: simplefs_barrier(fs);
+	}
+	if (!err)
+		retire(fs);
+	return err;
+}
+
+static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool publishes)
+{
+	struct simplefs_journal *j = &fs->journal;
+	int err = 0;
+
+	if (!j->live) {
+		fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC_GUARD);
+		err = simplefs_log_reset(fs) ?: simplefs_super_write(fs);
+	}
+	if (!j->live || publishes)
+		err = err ?: simplefs_barrier(fs);
+	j->live = true;
+	err = err ?: simplefs_log_append(fs, pins);
+	return err ?: simplefs_barrier(fs);
+}
+
+static int write_in_place(struct simplefs_fs *fs, struct list_head *pins, bool publishes)
+{
+	int err = publishes ? simplefs_barrier(fs) : 0;
+
+	err = err ?: simplefs_write_home(fs, pins, false);
+	/* That sorted @pins, so the last one tells whether it wrote any. */
+	if (home_of(list_last_entry(pins, struct simplefs_pin, logged)) >= fs->data_start)
+		err = err ?: simplefs_barrier(fs);
+	err = err ?: simplefs_write_home(fs, pins, true);
+	return err ?: simplefs_barrier(fs);
+}
+
+static int commit_running(struct simplefs_fs *fs)
+{
+	struct simplefs_journal *j = &fs->journal;
+	LIST_HEAD(freed);
+	LIST_HEAD(pins);
+	bool publishes;
+	int err = 0;
+	u64 tid;
+
+	down_write(&fs->lock);
+	if (j->blocks && j->head + 1 + j->ndirty > j->blocks && !fs->error) {
+		/* The copies in the log go home before they are overwritten. */
+		up_write(&fs->lock);
+		err = checkpoint(fs);
+		down_write(&fs->lock);
+	}
+	if (err || fs->error) {
+		up_write(&fs->lock);
+		return -EIO;
+	}
+	tid = j->tid;
+	publishes = j->publishes;
+	list_splice_init(&j->freed_data, &freed);
+	list_splice_init(&j->freed_meta, &j->held);
+	simplefs_snapshot(fs, &pins);
+	up_write(&fs->lock);
+
+	if (!list_empty(&pins))
+		err = j->blocks ? write_to_log(fs, &pins, publishes) :
+				  write_in_place(fs, &pins, publishes);
+	list_splice_tail(&pins, &j->logged);
+	if (!list_empty(&freed)) {
+		down_write(&fs->lock);
+		simplefs_runs_clear(fs, &freed, !err);
+		up_write(&fs->lock);
+	}
+	if (err)
+		return err;
+	j->durable = tid;
+	if (!j->blocks)
+		retire(fs);
+	return 0;
+}
+
+int simplefs_commit(struct simplefs_fs *fs, u64 tid)
+{
+	struct simplefs_journal *j = &fs->journal;
+	bool needed;
+	int err = 0;
+
+	/* Those who queue here find their changes committed together. */
+	mutex_lock(&j->mutex);
+	needed = tid > j->durable && READ_ONCE(j->ndirty);
+	if (needed)
+		err = commit_running(fs);
+	mutex_unlock(&j->mutex);
+
+	if (needed)
+		return err;
+	if (READ_ONCE(fs->error))
+		return -EIO;
+	return fs->writable ? simplefs_barrier(fs) : 0;
+}
+
+int simplefs_make_room(struct simplefs_fs *fs, bool empty_log)
+{
+	int err;
+
+	mutex_lock(&fs->journal.mutex);
+	err = commit_running(fs);
+	if (!err && empty_log)
+		err = checkpoint(fs);
+	mutex_unlock(&fs->journal.mutex);
+	return err;
+}
+
+int simplefs_quiesce(struct simplefs_fs *fs)
+{
+	int err = simplefs_make_room(fs, true);
+
+	if (err)
+		return err;
+	mutex_lock(&fs->journal.mutex);
+	if (fs->full && !fs->guarded && list_empty(&fs->journal.logged) &&
+	    fs->super->magic == cpu_to_le32(SIMPLEFS_MAGIC_GUARD)) {
+		fs->journal.live = false;
+		fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC);
+		err = simplefs_super_write(fs);
+	}
+	mutex_unlock(&fs->journal.mutex);
+	return err ?: simplefs_barrier(fs);
+}

@@ -1,0 +1,300 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Directory blocks. An entry never moves, so its position in the directory
+ * serves the index and readdir alike. A removed entry's room joins the entry
+ * before it; only the first of a block is left in place, unused.
+ */
+#include "dir.h"
+
+#define FIRST_ENTRY	sizeof(struct simplefs_seal)
+
+#define for_each_entry(de, bh)							\
+	for ((de) = (void *)(bh)->b_data + FIRST_ENTRY;				\
+	     (char *)(de) < (bh)->b_data + SIMPLEFS_BLOCK_SIZE; (de) = next_entry(de))
+
+static struct simplefs_dirent *next_entry(struct simplefs_dirent *de)
+{
+	return (void *)de + le16_to_cpu(de->length);
+}
+
+static u32 used_by(const struct simplefs_dirent *de)
+{
+	return de->ino ? simplefs_dirent_size(de->name_len) : 0;
+}
+
+static u16 gap_after(const struct simplefs_dirent *de)
+{
+	return le16_to_cpu(de->length) - used_by(de);
+}
+
+static u32 position(u32 index, const struct buffer_head *bh, const struct simplefs_dirent *de)
+{
+	return simplefs_bytes(index) + ((const char *)de - bh->b_data);
+}
+
+static u32 hash_name(const struct simplefs_inode *dir, const void *name, u32 len)
+{
+	return siphash(name, len, &dir->fs->hash_key);
+}
+
+static const char *check_name(const struct simplefs_dirent *de)
+{
+	if (!de->name_len || (de->name_len <= 2 && !memcmp(de->name, "..", de->name_len)))
+		return "a directory entry's name is empty, . or ..";
+	for (u32 i = 0; i < de->name_len; i++)
+		if (de->name[i] == '/' || !de->name[i])
+			return "a directory entry's name holds a slash or a NUL";
+	return de->type > simplefs_dirent_type(S_IFMT) ? "a directory entry has no type" : NULL;
+}
+
+const char *simplefs_dir_check(const void *data)
+{
+	const char *why = NULL;
+	u32 length;
+
+	for (u32 at = FIRST_ENTRY; at < SIMPLEFS_BLOCK_SIZE && !why; at += length) {
+		const struct simplefs_dirent *de = data + at;
+
+		if (at + sizeof(*de) > SIMPLEFS_BLOCK_SIZE)
+			return "the directory entries do not fill their block";
+		length = le16_to_cpu(de->length);
+		if (length % 4 || length < sizeof(*de) || length < used_by(de) ||
+		    at + length > SIMPLEFS_BLOCK_SIZE)
+			return "a directory entry has an impossible length";
+		if (de->ino)
+			why = check_name(de);
+	}
+	return why;
+}
+
+static struct buffer_head *read_dir_block(struct simplefs_inode *dir, u32 index)
+{
+	struct simplefs_extent ext;
+	int err = simplefs_map(dir, index, 1, &ext);
+
+	return err ? ERR_PTR(err) : simplefs_read_sealed(dir, ext.block, simplefs_dir_check);
+}
+
+int simplefs_dir_list(struct simplefs_inode *dir, u64 *pos, simplefs_emit_t emit, void *ctx)
+{
+	while (*pos < dir->size) {
+		u32 index = *pos >> SIMPLEFS_BLOCK_BITS;
+		struct simplefs_dirent *de;
+		struct buffer_head *bh;
+
+		down_read(&dir->fs->lock);
+		if (*pos < FIRST_ENTRY && dir->size > SIMPLEFS_BLOCK_SIZE && !dir->index)
+			simplefs_file_ahead(dir, 0, U32_MAX);
+		bh = read_dir_block(dir, index);
+		up_read(&dir->fs->lock);
+		if (IS_ERR(bh))
+			return PTR_ERR(bh);
+
+		for_each_entry(de, bh) {
+			struct qstr name = { .name = (u8 *)de->name };
+
+			if (!de->ino || position(index, bh, de) < *pos)
+				continue;
+			name.len = de->name_len;
+			*pos = position(index, bh, de);
+			if (!emit(ctx, &name, le32_to_cpu(de->ino), de->type, *pos)) {
+				brelse(bh);
+				return 0;
+			}
+		}
+		brelse(bh);
+		*pos = simplefs_bytes(index + 1);
+	}
+	return 0;
+}
+
+static int index_block(struct simplefs_inode *dir, struct simplefs_index *index, u32 nr)
+{
+	struct buffer_head *bh = read_dir_block(dir, nr);
+	struct simplefs_dirent *de;
+	int err = 0;
+
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	for_each_entry(de, bh) {
+		err = simplefs_index_reserve(index, nr + 1);
+		if (err)
+			break;
+		index->gaps[nr] = max(index->gaps[nr], gap_after(de));
+		if (de->ino)
+			simplefs_index_add(index, hash_name(dir, de->name, de->name_len),
+					   position(nr, bh, de));
+	}
+	brelse(bh);
+	return err;
+}
+
+static int build_index(struct simplefs_inode *dir)
+{
+	u32 blocks = simplefs_blocks_for(dir->size);
+	struct simplefs_index *index;
+	int err;
+
+	if (READ_ONCE(dir->index))
+		return 0;
+	index = kzalloc(sizeof(*index), GFP_NOFS);
+	if (!index)
+		return -ENOMEM;
+	if (blocks > 1)
+		simplefs_file_ahead(dir, 0, blocks);
+	err = simplefs_index_reserve(index, blocks);
+	for (u32 nr = 0; nr < blocks && !err; nr++) {
+		err = index_block(dir, index, nr);
+		cond_resched();
+	}
+	/* Lookups share the lock, so another may have built one meanwhile. */
+	if (err || cmpxchg(&dir->index, NULL, index))
+		simplefs_index_free(index);
+	return err;
+}
+
+int simplefs_dir_empty(struct simplefs_inode *dir)
+{
+	if (!dir->size)
+		return 0;
+	return build_index(dir) ?: dir->index->count ? -ENOTEMPTY : 0;
+}
+
+int simplefs_dir_find(struct simplefs_inode *dir, const struct qstr *name,
+		      struct simplefs_entry *entry)
+{
+	u32 hash = hash_name(dir, name->name, name->len), probe = hash, pos;
+	int err = dir->size ? build_index(dir) : -ENOENT;
+
+	*entry = (struct simplefs_entry){ .dir = dir, .hash = hash };
+	if (err)
+		return err;
+	while ((pos = simplefs_index_next(dir->index, hash, &probe))) {
+		struct buffer_head *bh = read_dir_block(dir, pos >> SIMPLEFS_BLOCK_BITS);
+		struct simplefs_dirent *de;
+
+		if (IS_ERR(bh))
+			return PTR_ERR(bh);
+		de = (void *)bh->b_data + pos % SIMPLEFS_BLOCK_SIZE;
+		if (de->name_len == name->len && !memcmp(de->name, name->name, name->len)) {
+			entry->bh = bh;
+			entry->de = de;
+			entry->index = pos >> SIMPLEFS_BLOCK_BITS;
+			return 0;
+		}
+		brelse(bh);
+	}
+	return -ENOENT;
+}
+
+static struct buffer_head *add_dir_block(struct simplefs_inode *dir, u32 nr)
+{
+	struct simplefs_dirent *de;
+	struct buffer_head *bh;
+
+	if (nr == SIMPLEFS_DIR_MAX_BLOCKS)
+		return ERR_PTR(-ENOSPC);
+	bh = simplefs_add_block(dir, nr, simplefs_bytes(nr + 1));
+	if (IS_ERR(bh))
+		return bh;
+	simplefs_seal_init(dir, bh);
+	de = (void *)bh->b_data + FIRST_ENTRY;
+	de->length = cpu_to_le16(SIMPLEFS_DIR_ROOM);
+	dir->index->gaps[nr] = SIMPLEFS_DIR_ROOM;
+	return bh;
+}
+
+int simplefs_dir_find_gap(struct simplefs_inode *dir, const struct qstr *name,
+			  struct simplefs_entry *entry)
+{
+	u32 nr, blocks = simplefs_blocks_for(dir->size), need = simplefs_dirent_size(name->len);
+	struct simplefs_index *index;
+	struct simplefs_dirent *de;
+	struct buffer_head *bh;
+	int err;
+
+	*entry = (struct simplefs_entry){ .dir = dir };
+	err = build_index(dir) ?: simplefs_index_reserve(dir->index, blocks + 1);
+	if (err)
+		return err;
+	index = dir->index;
+	/* Gaps too short for this name are forgotten until a removal, while space lasts. */
+	nr = simplefs_available(dir->fs) < SIMPLEFS_WANT_BLOCK ? 0 : min(index->first_gap, blocks);
+	while (nr < blocks && index->gaps[nr] < need)
+		nr++;
+	index->first_gap = nr;
+
+	bh = nr < blocks ? read_dir_block(dir, nr) : add_dir_block(dir, nr);
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	entry->bh = bh;
+	entry->index = nr;
+	entry->hash = hash_name(dir, name->name, name->len);
+	for_each_entry(de, bh) {
+		entry->de = de;
+		if (gap_after(de) >= need)
+			return 0;
+	}
+	return simplefs_corrupt(dir->fs, bh->b_blocknr, "a directory block changed while mounted");
+}
+
+void simplefs_dir_point(struct simplefs_entry *entry, const struct simplefs_inode *inode)
+{
+	entry->de->ino = cpu_to_le32(inode->ino);
+	entry->de->type = simplefs_dirent_type(inode->mode);
+	simplefs_dirty_sealed(entry->dir->fs, entry->bh);
+}
+
+void simplefs_dir_insert(struct simplefs_entry *gap, const struct qstr *name,
+			 const struct simplefs_inode *inode)
+{
+	struct simplefs_index *index = gap->dir->index;
+	struct simplefs_dirent *de = gap->de;
+	u16 longest = 0, length = gap_after(de);
+
+	if (de->ino) {
+		de->length = cpu_to_le16(used_by(de));
+		de = next_entry(de);
+	}
+	de->length = cpu_to_le16(length);
+	de->name_len = name->len;
+	memcpy(de->name, name->name, name->len);
+	gap->de = de;
+	simplefs_dir_point(gap, inode);
+
+	simplefs_index_add(index, gap->hash, position(gap->index, gap->bh, de));
+	for_each_entry(de, gap->bh)
+		longest = max(longest, gap_after(de));
+	index->gaps[gap->index] = longest;
+}
+
+/* Empty blocks do no harm, so this may fail. */
+static void shrink(struct simplefs_inode *dir)
+{
+	u32 blocks = simplefs_blocks_for(dir->size);
+
+	while (blocks && dir->index->gaps[blocks - 1] == SIMPLEFS_DIR_ROOM)
+		blocks--;
+	if (simplefs_bytes(blocks) < dir->size)
+		simplefs_resize(dir, simplefs_bytes(blocks));
+}
+
+void simplefs_dir_remove(struct simplefs_entry *entry)
+{
+	struct simplefs_dirent *de = entry->de, *prev;
+	struct simplefs_index *index = entry->dir->index;
+	u32 nr = entry->index;
+	void *end = next_entry(de);
+
+	simplefs_index_remove(index, entry->hash, position(nr, entry->bh, de));
+	for_each_entry(prev, entry->bh)
+		if (next_entry(prev) >= de)
+			break;
+	memset(de, 0, used_by(de));
+	prev->length = cpu_to_le16(end - (void *)prev);
+	simplefs_dirty_sealed(entry->dir->fs, entry->bh);
+
+	index->gaps[nr] = max(index->gaps[nr], gap_after(prev));
+	index->first_gap = min(index->first_gap, nr);
+	shrink(entry->dir);
+}

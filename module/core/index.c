@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A directory's index in memory: a hash table with linear probing, at most half
+ * full, and the array of gaps.
+ */
+#include "dir.h"
+
+#define MIN_SLOTS	16U
+
+void simplefs_index_free(struct simplefs_index *index)
+{
+	if (!index)
+		return;
+	kvfree(index->slots);
+	kvfree(index->gaps);
+	kfree(index);
+}
+
+static struct simplefs_slot *slot_at(const struct simplefs_index *index, u32 probe)
+{
+	return &index->slots[probe & (index->nslots - 1)];
+}
+
+void simplefs_index_add(struct simplefs_index *index, u32 hash, u32 pos)
+{
+	u32 probe = hash;
+
+	while (slot_at(index, probe)->pos)
+		probe++;
+	*slot_at(index, probe) = (struct simplefs_slot){ hash, pos };
+	index->count++;
+}
+
+u32 simplefs_index_next(const struct simplefs_index *index, u32 hash, u32 *probe)
+{
+	const struct simplefs_slot *slot;
+
+	do {
+		slot = slot_at(index, (*probe)++);
+	} while (slot->pos && slot->hash != hash);
+	return slot->pos;
+}
+
+void simplefs_index_remove(struct simplefs_index *index, u32 hash, u32 pos)
+{
+	u32 probe = hash;
+
+	while (slot_at(index, probe)->pos != pos)
+		probe++;
+	/* The hole would hide the rest of the cluster, so that is placed anew. */
+	for (; slot_at(index, probe)->pos; probe++) {
+		struct simplefs_slot slot = *slot_at(index, probe);
+
+		slot_at(index, probe)->pos = 0;
+		index->count--;
+		if (slot.pos != pos)
+			simplefs_index_add(index, slot.hash, slot.pos);
+	}
+}
+
+static int grow_slots(struct simplefs_index *index)
+{
+	u32 nold = index->nslots, nslots = max(2 * nold, MIN_SLOTS);
+	struct simplefs_slot *old = index->slots;
+	struct simplefs_slot *slots = kvcalloc(nslots, sizeof(*slots), GFP_NOFS);
+
+	if (!slots)
+		return -ENOMEM;
+	index->slots = slots;
+	index->nslots = nslots;
+	index->count = 0;
+	for (u32 i = 0; i < nold; i++)
+		if (old[i].pos)
+			simplefs_index_add(index, old[i].hash, old[i].pos);
+	kvfree(old);
+	return 0;
+}
+
+static int grow_gaps(struct simplefs_index *index, u32 ngaps)
+{
+	u16 *gaps = kvcalloc(ngaps, sizeof(*gaps), GFP_NOFS);
+
+	if (!gaps)
+		return -ENOMEM;
+	if (index->gaps)
+		memcpy(gaps, index->gaps, index->ngaps * sizeof(*gaps));
+	kvfree(index->gaps);
+	index->gaps = gaps;
+	index->ngaps = ngaps;
+	return 0;
+}
+
+int simplefs_index_reserve(struct simplefs_index *index, u32 blocks)
+{
+	int err = 2 * index->count >= index->nslots ? grow_slots(index) : 0;
+
+	if (!err && blocks > index->ngaps)
+		err = grow_gaps(index, 2 * blocks);
+	return err;
+}

@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The life of an inode: reading, creating, writing and deleting it.
+ */
+#include "dir.h"
+
+static struct simplefs_record *record_of(const struct simplefs_inode *inode)
+{
+	if (!inode->record_bh)
+		return NULL;
+	return simplefs_record_in(inode->record_bh, simplefs_record_slot(inode->fs, inode->ino));
+}
+
+/* Holds the blocks of an inode and of its record, making room for that if @create. */
+static int hold_blocks(struct simplefs_inode *inode, bool create)
+{
+	struct simplefs_fs *fs = inode->fs;
+	u32 slot = simplefs_record_slot(fs, inode->ino);
+	struct buffer_head *table, *records = NULL;
+
+	table = simplefs_read_block(fs, simplefs_table_block(inode->ino));
+	if (IS_ERR(table))
+		return PTR_ERR(table);
+	if (fs->full && inode->ino) {
+		records = create ? simplefs_table_get(fs, slot) : simplefs_table_read(fs, slot);
+		if (!records)
+			records = ERR_PTR(simplefs_corrupt(fs, table->b_blocknr,
+							   "an inode has no record"));
+		if (IS_ERR(records)) {
+			brelse(table);
+			return PTR_ERR(records);
+		}
+	}
+	inode->table_bh = table;
+	inode->record_bh = records;
+	return 0;
+}
+
+static void release_blocks(struct simplefs_inode *inode)
+{
+	brelse(inode->table_bh);
+	brelse(inode->record_bh);
+	inode->table_bh = NULL;
+	inode->record_bh = NULL;
+}
+
+static int count_blocks(void *inode, const struct simplefs_extent *ext)
+{
+	((struct simplefs_inode *)inode)->blocks += ext->len;
+	return 0;
+}
+
+int simplefs_inode_read(struct simplefs_fs *fs, struct simplefs_inode *inode, u32 ino)
+{
+	struct buffer_head *table, *records;
+	const char *why;
+	int err;
+
+	*inode = (struct simplefs_inode){ .fs = fs, .ino = ino };
+	if (!fs->full && ino == SIMPLEFS_NO_INO) {
+		inode->mode = S_IFDIR;
+		inode->links = 2;
+		inode->parent = ino;
+		return 0;
+	}
+	if (simplefs_bitmap_test(&fs->spoilt, ino))
+		return -EUCLEAN;
+	if (!simplefs_bitmap_test(&fs->inodes, ino))
+		return -ENOENT;
+	err = hold_blocks(inode, false);
+	if (err)
+		return err;
+
+	table = inode->table_bh;
+	records = inode->record_bh;
+	why = simplefs_inode_decode(fs, inode, ino, simplefs_inode_in(table, ino),
+				    record_of(inode));
+	inode->table_bh = table;
+	inode->record_bh = records;
+	if (why)
+		return simplefs_corrupt(fs, table->b_blocknr, why);
+	inode->guarded = simplefs_needs_guard(inode);
+	/* It may have been changed in this transaction, and then left the cache. */
+	inode->tid = fs->journal.tid;
+	inode->data_tid = fs->journal.tid;
+	return records ? 0 : simplefs_walk(inode, 0, U32_MAX, count_blocks, inode);
+}
+
+static void set_guarded(struct simplefs_inode *inode, bool guarded)
+{
+	inode->fs->guarded += guarded - inode->guarded;
+	inode->guarded = guarded;
+}
+
+void simplefs_inode_write(struct simplefs_inode *inode)
+{
+	struct simplefs_fs *fs = inode->fs;
+	struct simplefs_disk_inode disk, *home;
+
+	inode->tid = fs->journal.tid;
+	if (!inode->table_bh)
+		return;
+	simplefs_inode_encode(inode, &disk, record_of(inode));
+	if (inode->record_bh)
+		simplefs_dirty(fs, inode->record_bh);
+	home = simplefs_inode_in(inode->table_bh, inode->ino);
+	if (memcmp(home, &disk, sizeof(disk))) {
+		*home = disk;
+		simplefs_dirty(fs, inode->table_bh);
+	}
+	set_guarded(inode, simplefs_needs_guard(inode));
+}
+
+int simplefs_inode_attach(struct simplefs_inode *inode)
+{
+	struct simplefs_fs *fs = inode->fs;
+	int err;
+
+	err = hold_blocks(inode, true);
+	err = err ?: simplefs_bitmap_set(&fs->inodes, inode->ino, inode->ino + 1);
+	if (err) {
+		release_blocks(inode);
+		return err;
+	}
+	if (inode->record_bh)
+		memset(record_of(inode), 0, sizeof(struct simplefs_record));
+	inode->data_tid = fs->journal.tid;
+	simplefs_inode_write(inode);
+	return 0;
+}
+
+int simplefs_inode_create(struct simplefs_fs *fs, struct simplefs_inode *inode, u32 ino)
+{
+	if (ino == SIMPLEFS_NO_INO) {
+		ino = simplefs_bitmap_next_clear(&fs->inodes, fs->lowest_ino, fs->ninodes);
+		fs->lowest_ino = ino;
+		if (ino == fs->ninodes)
+			return -ENOSPC;
+	} else if (ino >= fs->ninodes) {
+		return -EINVAL;
+	} else if (simplefs_bitmap_test(&fs->inodes, ino)) {
+		return -EEXIST;
+	}
+	inode->fs = fs;
+	inode->ino = ino;
+	inode->links = !fs->full;
+	inode->trimmed = true;
+	return simplefs_inode_attach(inode);
+}
+
+void simplefs_inode_detach(struct simplefs_inode *inode)
+{
+	struct simplefs_fs *fs = inode->fs;
+
+	if (!inode->table_bh)
+		return;
+	*simplefs_inode_in(inode->table_bh, inode->ino) = (struct simplefs_disk_inode){ };
+	simplefs_dirty(fs, inode->table_bh);
+	if (inode->record_bh) {
+		memset(record_of(inode), 0, sizeof(struct simplefs_record));
+		simplefs_dirty(fs, inode->record_bh);
+	}
+	release_blocks(inode);
+	set_guarded(inode, false);
+	simplefs_bitmap_clear(&fs->inodes, inode->ino, inode->ino + 1);
+	fs->lowest_ino = min(fs->lowest_ino, inode->ino);
+	if (fs->full)
+		simplefs_table_shrink(fs);
+}
+
+/* If this fails, an orphan is left for the next mount. */
+int simplefs_inode_delete(struct simplefs_inode *inode)
+{
+	int err = inode->size ? simplefs_resize(inode, 0) : 0;
+
+	if (!err && inode->xattr)
+		err = simplefs_free_meta(inode->fs, inode->xattr);
+	if (!err)
+		simplefs_inode_detach(inode);
+	return err;
+}
+
+void simplefs_inode_release(struct simplefs_inode *inode)
+{
+	release_blocks(inode);
+	simplefs_index_free(inode->index);
+	inode->index = NULL;
+}
+
+/* A symbolic link's target goes through the log, so that it appears with the name. */
+int simplefs_target_write(struct simplefs_inode *inode, const char *target, u32 len)
+{
+	struct buffer_head *bh;
+
+	if (!len || len > SIMPLEFS_SYMLINK_MAX)
+		return len ? -ENAMETOOLONG : -ENOENT;
+	bh = simplefs_add_block(inode, 0, len);
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	memcpy(bh->b_data, target, len);
+	brelse(bh);
+	return 0;
+}
+
+int simplefs_target_read(struct simplefs_inode *inode, char *target)
+{
+	u32 block = le32_to_cpu(inode->ptr[0]);
+	struct buffer_head *bh;
+
+	if (!simplefs_in_data(inode->fs, block, 1))
+		return simplefs_corrupt(inode->fs, simplefs_table_block(inode->ino),
+					"a symbolic link has no target");
+	bh = simplefs_read_block(inode->fs, block);
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	memcpy(target, bh->b_data, inode->size);
+	target[inode->size] = '\0';
+	brelse(bh);
+	if (strlen(target) != inode->size)
+		return simplefs_corrupt(inode->fs, block, "a symbolic link's target holds a NUL");
+	return 0;
+}

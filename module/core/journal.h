@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Transactions and the log.
+ *
+ * Every change to metadata is an operation between simplefs_begin() and
+ * simplefs_end(), and belongs to the one running transaction. The rules:
+ *
+ *  - An operation does all that can fail first, and changes buffers last, so
+ *    there is nothing to roll back. simplefs_dirty() cannot fail.
+ *  - A changed buffer is pinned, never marked dirty. Only a commit writes
+ *    metadata, and from its own copies, so operations go on meanwhile.
+ *  - Data is written first and published, by pointer and size, afterwards. A
+ *    commit that publishes starts with a flush.
+ *  - A freed block is reused only once its freeing is durable, and a freed
+ *    metadata block only once the log holds no copy of it.
+ */
+#ifndef SIMPLEFS_JOURNAL_H
+#define SIMPLEFS_JOURNAL_H
+
+#include "format.h"
+
+struct simplefs_fs;
+
+/*
+ * The most blocks that one operation changes. The worst is a rename. Each of
+ * its two directories changes an entry block, and three pointer blocks as it
+ * grows or shrinks: 8. Those two, the source, the target and a whiteout each
+ * change an inode and a record: 10.
+ */
+#define SIMPLEFS_OP_BLOCKS	18U
+
+/* A changed buffer, from its first change until its home block is durable. */
+struct simplefs_pin {
+	struct list_head dirty;		/* in the running transaction */
+	struct list_head logged;	/* @copy is committed, and not yet home */
+	struct buffer_head *bh;		/* whose b_private points back here */
+	void *copy;
+	bool sealed;			/* has a checksum for the commit to renew */
+};
+
+struct simplefs_journal {
+	u32 start;
+	u32 blocks;			/* 0 if commits write in place */
+	u32 limit;			/* of blocks in a transaction */
+
+	/* The running transaction, under fs->lock. */
+	u64 tid;
+	struct list_head dirty;
+	u32 ndirty;
+	bool publishes;
+	struct list_head freed_data, freed_meta;
+	struct list_head spares;	/* pins for the next operation */
+	u32 nspares;
+
+	/* The log, under @mutex. */
+	struct mutex mutex;
+	u64 durable;			/* the last tid committed */
+	struct list_head logged;
+	struct list_head held;		/* freed blocks that it may have copies of */
+	struct buffer_head *header;
+	struct simplefs_log_block *tags;
+	u64 sequence;			/* of the next commit */
+	u32 head;			/* where that goes */
+	bool live;			/* the guard magic is on the disk */
+};
+
+/* transaction.c */
+int simplefs_journal_init(struct simplefs_fs *fs);
+void simplefs_journal_destroy(struct simplefs_fs *fs);
+/*
+ * Takes fs->lock for an operation. If fewer than @want blocks are available it
+ * first wins back what freed blocks it can; the operation may still get -ENOSPC.
+ */
+int simplefs_begin(struct simplefs_fs *fs, u32 want);
+void simplefs_end(struct simplefs_fs *fs);
+int simplefs_add_spares(struct simplefs_fs *fs);
+struct simplefs_pin *simplefs_pin(struct simplefs_fs *fs, struct buffer_head *bh);
+void simplefs_unpin(struct simplefs_fs *fs, struct simplefs_pin *pin);
+void simplefs_dirty(struct simplefs_fs *fs, struct buffer_head *bh);
+void simplefs_dirty_sealed(struct simplefs_fs *fs, struct buffer_head *bh);
+/* Closes the running transaction, and moves its pins, copied, to @pins. */
+void simplefs_snapshot(struct simplefs_fs *fs, struct list_head *pins);
+
+/* commit.c. Call these without fs->lock. */
+#define SIMPLEFS_TID_ALL	U64_MAX
+/* Makes transaction @tid, and every data write that has completed, durable. */
+int simplefs_commit(struct simplefs_fs *fs, u64 tid);
+/* Flushes, and stops all changes if that fails. */
+int simplefs_barrier(struct simplefs_fs *fs);
+/* Commits if there is anything to commit, and with @empty_log checkpoints. */
+int simplefs_make_room(struct simplefs_fs *fs, bool empty_log);
+/* Commits, empties the log and restores the course's magic if that is safe. */
+int simplefs_quiesce(struct simplefs_fs *fs);
+/* Writes the copies of those @pins that are, or are not, in the inode table. */
+int simplefs_write_home(struct simplefs_fs *fs, struct list_head *pins, bool table);
+
+/* log.c. None of these flushes. */
+int simplefs_log_open(struct simplefs_fs *fs, u32 start, u32 blocks);
+/* Replays into the buffer cache. -EUCLEAN if the journal does not verify. */
+int simplefs_log_replay(struct simplefs_fs *fs, bool guarded);
+int simplefs_log_reset(struct simplefs_fs *fs);
+int simplefs_log_append(struct simplefs_fs *fs, struct list_head *pins);
+
+#endif

@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The block map: from a file's block index to the disk, and adding to that.
+ *
+ * An inode has its direct pointers and then one tree of each height. A pointer
+ * at or past the file's size means nothing, and is never followed.
+ */
+#include "core.h"
+
+/* Where the way down to one index stopped: at its own pointer, or at a hole above. */
+struct path {
+	struct buffer_head *bh;		/* that holds @slot; NULL for the inode */
+	__le32 *slot;
+	u32 height;			/* of what @slot would point to */
+	u32 first;			/* the first index under @slot */
+};
+
+u32 simplefs_leaf_room(const struct simplefs_fs *fs, u32 index)
+{
+	u32 ndirect = fs->variant->ndirect;
+
+	return index < ndirect ? ndirect - index :
+	       SIMPLEFS_POINTERS - (index - ndirect) % SIMPLEFS_POINTERS;
+}
+
+static int bad_pointer(struct simplefs_fs *fs, u32 block)
+{
+	return simplefs_corrupt(fs, block, "a pointer is out of range");
+}
+
+static struct buffer_head *read_pointers(struct simplefs_fs *fs, u32 block)
+{
+	if (!simplefs_in_data(fs, block, 1))
+		return ERR_PTR(bad_pointer(fs, block));
+	return simplefs_read_block(fs, block);
+}
+
+static void step_down(struct path *path, struct buffer_head *bh, u32 index)
+{
+	u32 shift = --path->height * SIMPLEFS_POINTER_BITS;
+	u32 i = (index - path->first) >> shift;
+
+	brelse(path->bh);
+	path->bh = bh;
+	path->slot = (__le32 *)bh->b_data + i;
+	path->first += i << shift;
+}
+
+static int descend(struct simplefs_inode *inode, u32 index, struct path *path)
+{
+	u32 ndirect = inode->fs->variant->ndirect;
+
+	if (index < ndirect) {
+		*path = (struct path){ NULL, &inode->ptr[index], 0, index };
+		return 0;
+	}
+	*path = (struct path){ NULL, &inode->ptr[ndirect], 1, ndirect };
+	while (index - path->first >= simplefs_span(path->height)) {
+		if (path->height == SIMPLEFS_MAX_HEIGHT)
+			return -EFBIG;
+		path->first += simplefs_span(path->height++);
+		path->slot++;
+	}
+	while (path->height && *path->slot && path->first < simplefs_blocks_for(inode->size)) {
+		struct buffer_head *bh = read_pointers(inode->fs, le32_to_cpu(*path->slot));
+
+		if (IS_ERR(bh)) {
+			brelse(path->bh);
+			return PTR_ERR(bh);
+		}
+		step_down(path, bh, index);
+	}
+	return 0;
+}
+
+/* How many of @max pointers make one run, of blocks or of holes. */
+static u32 run_length(const __le32 *slot, u32 max)
+{
+	u32 first = le32_to_cpu(slot[0]), len = 1;
+
+	while (len < max && le32_to_cpu(slot[len]) == (first ? first + len : 0))
+		len++;
+	return len;
+}
+
+/* As simplefs_map(), but from one pointer block. */
+static int map_step(struct simplefs_inode *inode, u32 index, u32 max, struct simplefs_extent *ext)
+{
+	u32 end = simplefs_blocks_for(inode->size);
+	struct path path;
+	int err;
+
+	*ext = (struct simplefs_extent){ .index = index, .len = max };
+	err = descend(inode, index, &path);
+	if (err)
+		return err == -EFBIG ? 0 : err;
+	ext->height = path.height;
+	if (index < end && path.height) {
+		ext->len = min(max, path.first + simplefs_span(path.height) - index);
+	} else if (index < end) {
+		max = min(max, simplefs_leaf_room(inode->fs, index));
+		ext->block = le32_to_cpu(*path.slot);
+		ext->len = run_length(path.slot, min(max, end - index));
+	}
+	brelse(path.bh);
+	if (ext->block && !simplefs_in_data(inode->fs, ext->block, ext->len))
+		return bad_pointer(inode->fs, ext->block);
+	return 0;
+}
+
+int simplefs_map(struct simplefs_inode *inode, u32 index, u32 max, struct simplefs_extent *ext)
+{
+	int err = map_step(inode, index, max, ext);
+	struct simplefs_extent next;
+
+	while (!err && ext->len < max) {
+		err = map_step(inode, index + ext->len, max - ext->len, &next);
+		if (err || next.block != (ext->block ? ext->block + ext->len : 0))
+			break;
+		ext->len += next.len;
+	}
+	return err;
+}
+
+/* Makes the pointer blocks that @path lacks, all or none, and follows them. */
+static int extend(struct simplefs_inode *inode, u32 index, struct path *path)
+{
+	struct buffer_head *branch[SIMPLEFS_MAX_HEIGHT];
+	struct simplefs_fs *fs = inode->fs;
+	u32 i, count = path->height;
+
+	for (i = 0; i < count; i++) {
+		branch[i] = simplefs_new_block(fs);
+		if (IS_ERR(branch[i])) {
+			int err = PTR_ERR(branch[i]);
+
+			while (i--)
+				simplefs_drop_block(fs, branch[i]);
+			return err;
+		}
+	}
+	for (i = 0; i < count; i++) {
+		*path->slot = cpu_to_le32(branch[i]->b_blocknr);
+		if (path->bh)
+			simplefs_dirty(fs, path->bh);
+		step_down(path, branch[i], index);
+	}
+	inode->blocks += count;
+	return 0;
+}
+
+static int set_pointers(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
+{
+	struct simplefs_fs *fs = inode->fs;
+	struct path path;
+	int err;
+
+	err = size > inode->size ? simplefs_trim(inode) : 0;
+	err = err ?: descend(inode, ext->index, &path);
+	if (err)
+		return err;
+	err = extend(inode, ext->index, &path);
+	if (err)
+		goto out;
+	for (u32 i = 0; i < ext->len; i++) {
+		if (path.slot[i]) {
+			simplefs_unalloc(fs, ext->block + i, 1);
+		} else {
+			path.slot[i] = cpu_to_le32(ext->block + i);
+			inode->blocks++;
+		}
+	}
+	if (path.bh)
+		simplefs_dirty(fs, path.bh);
+	inode->size = max(inode->size, size);
+	inode->data_tid = fs->journal.tid;
+	simplefs_inode_write(inode);
+out:
+	brelse(path.bh);
+	return err;
+}
+
+int simplefs_publish(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
+{
+	inode->fs->journal.publishes = true;
+	return set_pointers(inode, ext, size);
+}
+
+struct buffer_head *simplefs_add_block(struct simplefs_inode *inode, u32 index, u64 size)
+{
+	struct buffer_head *bh = simplefs_new_block(inode->fs);
+	struct simplefs_extent ext = { .index = index, .len = 1 };
+	int err;
+
+	if (IS_ERR(bh))
+		return bh;
+	ext.block = bh->b_blocknr;
+	err = set_pointers(inode, &ext, size);
+	if (err) {
+		simplefs_drop_block(inode->fs, bh);
+		return ERR_PTR(err);
+	}
+	simplefs_dirty(inode->fs, bh);
+	return bh;
+}
+
+struct walk {
+	struct simplefs_fs *fs;
+	u32 first, end;
+	simplefs_visit_t visit;
+	void *ctx;
+};
+
+/* Walks @count pointers of @height, of which the first covers @index onwards. */
+static int walk_slots(const struct walk *walk, const __le32 *slot, u32 count, u32 index, u32 height)
+{
+	u32 shift = height * SIMPLEFS_POINTER_BITS;
+	struct simplefs_extent ext = { .height = height };
+	u32 i = (max(walk->first, index) - index) >> shift;
+	struct buffer_head *bh;
+	struct blk_plug plug;
+	int err = 0;
+
+	if (index >= walk->end)
+		return 0;
+	count = min(count, ((walk->end - index - 1) >> shift) + 1);
+	if (height && i + 1 < count) {
+		blk_start_plug(&plug);
+		for (u32 ahead = i; ahead < count; ahead++)
+			if (slot[ahead])
+				simplefs_read_ahead(walk->fs, le32_to_cpu(slot[ahead]), 1);
+		blk_finish_plug(&plug);
+	}
+
+	for (; i < count && err >= 0; i += ext.len) {
+		ext.index = index + (i << shift);
+		ext.block = le32_to_cpu(slot[i]);
+		ext.len = height ? 1 : run_length(slot + i, count - i);
+		if (!ext.block)
+			continue;
+		err = walk->visit(walk->ctx, &ext);
+		if (err || !height)
+			continue;
+		bh = read_pointers(walk->fs, ext.block);
+		if (IS_ERR(bh))
+			return PTR_ERR(bh);
+		err = walk_slots(walk, (__le32 *)bh->b_data, SIMPLEFS_POINTERS, ext.index,
+				 height - 1);
+		brelse(bh);
+		cond_resched();
+	}
+	return min(err, 0);
+}
+
+int simplefs_walk(struct simplefs_inode *inode, u32 first, u32 end, simplefs_visit_t visit,
+		  void *ctx)
+{
+	struct walk walk = {
+		inode->fs, first, min(end, simplefs_blocks_for(inode->size)), visit, ctx
+	};
+	u32 ndirect = inode->fs->variant->ndirect, index = ndirect;
+	int err = walk_slots(&walk, inode->ptr, ndirect, 0, 0);
+
+	for (u32 height = 1; index < walk.end && !err; height++) {
+		err = walk_slots(&walk, &inode->ptr[ndirect + height - 1], 1, index, height);
+		index += simplefs_span(height);
+	}
+	return err;
+}
+
+static int read_run_ahead(void *fs, const struct simplefs_extent *ext)
+{
+	if (!ext->height)
+		simplefs_read_ahead(fs, ext->block, ext->len);
+	return 0;
+}
+
+void simplefs_file_ahead(struct simplefs_inode *inode, u32 first, u32 end)
+{
+	struct blk_plug plug;
+
+	blk_start_plug(&plug);
+	simplefs_walk(inode, first, end, read_run_ahead, inode->fs);
+	blk_finish_plug(&plug);
+}

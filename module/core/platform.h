@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * All that the core asks of its surroundings: some kernel helpers, which
+ * lib/shim imitates in user space, and four calls that each side supplies.
+ */
+#ifndef SIMPLEFS_PLATFORM_H
+#define SIMPLEFS_PLATFORM_H
+
+#ifdef __KERNEL__
+#include <linux/bitmap.h>
+#include <linux/blkdev.h>
+#include <linux/buffer_head.h>
+#include <linux/crc32.h>
+#include <linux/fs.h>
+#include <linux/list_sort.h>
+#include <linux/random.h>
+#include <linux/sched/signal.h>
+#include <linux/siphash.h>
+#include <linux/slab.h>
+#include <linux/xarray.h>
+#include <linux/xattr.h>
+#else
+#include "shim.h"
+#endif
+
+/* Block writes that go out together. Start one as { .sb = sb }. */
+struct simplefs_batch {
+	struct super_block *sb;
+	void *pending;
+	int error;
+};
+
+/* Queues one block, past the buffer cache. @data must last until the wait. */
+void simplefs_batch_add(struct simplefs_batch *batch, u32 block, void *data);
+int simplefs_batch_wait(struct simplefs_batch *batch);
+
+/* Makes every completed write durable. */
+int simplefs_flush(struct super_block *sb);
+
+/* Tells the user one line. @stopped: the mount has just ceased to be writable. */
+__printf(3, 4)
+void simplefs_tell(struct super_block *sb, bool stopped, const char *fmt, ...);
+
+#endif

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An inode and its record, from the disk to memory and back. No side effects.
+ */
+#include "core.h"
+
+static bool is_timed(const struct simplefs_fs *fs)
+{
+	return fs->variant->ndirect == SIMPLEFS_TIMED_DIRECT;
+}
+
+u32 simplefs_record_checksum(const struct simplefs_fs *fs, u32 ino,
+			     const struct simplefs_disk_inode *disk,
+			     const struct simplefs_record *rec)
+{
+	__le32 number = cpu_to_le32(ino);
+	u32 crc = __crc32c_le(fs->seed, (const u8 *)&number, sizeof(number));
+
+	crc = __crc32c_le(crc, (const u8 *)disk, sizeof(*disk));
+	return __crc32c_le(crc, (const u8 *)rec, offsetof(struct simplefs_record, checksum));
+}
+
+/* A course scan would miss some of this file's blocks, and so give them away. */
+bool simplefs_needs_guard(const struct simplefs_inode *inode)
+{
+	return inode->size > simplefs_course_max_size(inode->fs) || inode->xattr;
+}
+
+static const char *check_size_for_type(const struct simplefs_inode *inode)
+{
+	u32 blocks = simplefs_blocks_for(inode->size);
+
+	switch (inode->mode & S_IFMT) {
+	case S_IFREG:
+		return NULL;
+	case S_IFDIR:
+		if (inode->size % SIMPLEFS_BLOCK_SIZE || blocks > SIMPLEFS_DIR_MAX_BLOCKS ||
+		    blocks > min(inode->blocks, inode->fs->nblocks))
+			return "the size is impossible for a directory";
+		return NULL;
+	case S_IFLNK:
+		if (inode->size > SIMPLEFS_SYMLINK_MAX || (!inode->size && inode->links))
+			return "the size is impossible for a symbolic link";
+		return NULL;
+	case S_IFCHR:
+	case S_IFBLK:
+	case S_IFIFO:
+	case S_IFSOCK:
+		return inode->size ? "a special file has a size" : NULL;
+	default:
+		return "the mode names no type of file";
+	}
+}
+
+static const char *decode_record(struct simplefs_inode *inode, const struct simplefs_record *rec)
+{
+	struct simplefs_fs *fs = inode->fs;
+	u64 course_size = inode->size;
+
+	inode->mode = le16_to_cpu(rec->mode);
+	inode->flags = le16_to_cpu(rec->flags);
+	inode->links = le32_to_cpu(rec->links);
+	inode->uid = le32_to_cpu(rec->uid);
+	inode->gid = le32_to_cpu(rec->gid);
+	inode->size = le64_to_cpu(rec->size);
+	inode->blocks = le32_to_cpu(rec->blocks);
+	inode->generation = le32_to_cpu(rec->generation);
+	inode->rdev = le32_to_cpu(rec->rdev);
+	inode->parent = le32_to_cpu(rec->parent);
+	inode->xattr = le32_to_cpu(rec->xattr);
+	memcpy(&inode->ptr[SIMPLEFS_DIRECT + 1], rec->ptr, sizeof(rec->ptr));
+	for (int i = 0; i < SIMPLEFS_NTIMES; i++) {
+		inode->time[i].tv_sec = (s64)le64_to_cpu(rec->sec[i]);
+		inode->time[i].tv_nsec = le32_to_cpu(rec->nsec[i]);
+	}
+
+	if (inode->size > simplefs_max_size(fs))
+		return "the record's size is past the largest file";
+	if (course_size != min(inode->size, simplefs_course_max_size(fs)))
+		return "the inode and its record disagree on the size";
+	if (inode->links > SIMPLEFS_LINK_MAX)
+		return "the link count is past the limit";
+	for (int i = 0; i < SIMPLEFS_NTIMES; i++)
+		if (le32_to_cpu(rec->nsec[i]) >= NSEC_PER_SEC)
+			return "a time has too many nanoseconds";
+	return check_size_for_type(inode);
+}
+
+const char *simplefs_inode_decode(struct simplefs_fs *fs, struct simplefs_inode *inode, u32 ino,
+				  const struct simplefs_disk_inode *disk,
+				  const struct simplefs_record *rec)
+{
+	const char *why;
+
+	*inode = (struct simplefs_inode){
+		.fs = fs, .ino = ino, .mode = S_IFREG, .links = 1, .size = le32_to_cpu(disk->size),
+	};
+	if (is_timed(fs)) {
+		memcpy(inode->ptr, disk->timed.ptr, sizeof(disk->timed.ptr));
+		for (int i = 0; i < SIMPLEFS_NTIMES; i++)
+			inode->time[i].tv_sec = (s64)le64_to_cpu(disk->timed.created);
+	} else {
+		memcpy(inode->ptr, disk->ptr, sizeof(disk->ptr));
+	}
+	if (le32_to_cpu(disk->valid) != 1)
+		return "the valid field is neither 0 nor 1";
+	if (inode->size > simplefs_course_max_size(fs))
+		return "the size is past the largest file";
+	if (!rec)
+		return NULL;
+
+	why = decode_record(inode, rec);
+	if (le32_to_cpu(rec->checksum) != simplefs_record_checksum(fs, ino, disk, rec))
+		return "the inode disagrees with its record's checksum, as if a course tool changed it";
+	return why;
+}
+
+/* The record's spare bytes stay as they are, for a later version's sake. */
+void simplefs_inode_encode(const struct simplefs_inode *inode, struct simplefs_disk_inode *disk,
+			   struct simplefs_record *rec)
+{
+	struct simplefs_fs *fs = inode->fs;
+
+	disk->valid = cpu_to_le32(1);
+	disk->size = cpu_to_le32(min(inode->size, simplefs_course_max_size(fs)));
+	if (is_timed(fs)) {
+		disk->timed.created = cpu_to_le64(inode->time[SIMPLEFS_BTIME].tv_sec);
+		memcpy(disk->timed.ptr, inode->ptr, sizeof(disk->timed.ptr));
+	} else {
+		memcpy(disk->ptr, inode->ptr, sizeof(disk->ptr));
+	}
+	if (!rec)
+		return;
+
+	rec->mode = cpu_to_le16(inode->mode);
+	rec->flags = cpu_to_le16(inode->flags);
+	rec->links = cpu_to_le32(inode->links);
+	rec->uid = cpu_to_le32(inode->uid);
+	rec->gid = cpu_to_le32(inode->gid);
+	rec->size = cpu_to_le64(inode->size);
+	rec->blocks = cpu_to_le32(inode->blocks);
+	rec->generation = cpu_to_le32(inode->generation);
+	rec->rdev = cpu_to_le32(inode->rdev);
+	rec->parent = cpu_to_le32(inode->parent);
+	rec->xattr = cpu_to_le32(inode->xattr);
+	memcpy(rec->ptr, &inode->ptr[SIMPLEFS_DIRECT + 1], sizeof(rec->ptr));
+	for (int i = 0; i < SIMPLEFS_NTIMES; i++) {
+		rec->sec[i] = cpu_to_le64(inode->time[i].tv_sec);
+		rec->nsec[i] = cpu_to_le32(inode->time[i].tv_nsec);
+	}
+	rec->checksum = cpu_to_le32(simplefs_record_checksum(fs, inode->ino, disk, rec));
+}

@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The scan: builds the bitmaps from the inodes, and checks all that it reads.
+ *
+ * Each block in use is claimed. One that is claimed twice spoils both users,
+ * but the first is not known by then. So the scan runs once more with those
+ * blocks claimed beforehand, and every user of one trips over it.
+ */
+#include "core.h"
+
+/* Inodes whose table and record blocks are read ahead together. */
+#define BATCH	(64 * SIMPLEFS_INODES_PER_BLOCK)
+
+struct scan {
+	struct simplefs_fs *fs;
+	struct simplefs_bitmap shared;
+	bool again;
+	struct buffer_head *records;	/* for the inodes in hand, or NULL */
+
+	struct simplefs_inode inode;
+	u32 blocks;			/* claimed for it so far */
+	u32 last_pointer_block;
+};
+
+static int spoil(struct scan *scan, enum simplefs_fault fault, u32 ino, u32 block, const char *why)
+{
+	if (scan->again == (fault == SIMPLEFS_FAULT_SHARED))
+		simplefs_found(scan->fs, fault, ino, block, why);
+	return simplefs_bitmap_set(&scan->fs->spoilt, ino, ino + 1);
+}
+
+static int claim(void *ctx, const struct simplefs_extent *ext)
+{
+	struct scan *scan = ctx;
+	struct simplefs_fs *fs = scan->fs;
+	u32 ino = scan->inode.ino, end = ext->block + ext->len;
+	int err = 0;
+
+	if (ext->height)
+		scan->last_pointer_block = ext->block;
+	if (simplefs_in_data(fs, ext->block, ext->len) &&
+	    simplefs_bitmap_next_set(&fs->used, ext->block, end) == end) {
+		scan->blocks += ext->len;
+		return simplefs_bitmap_set(&fs->used, ext->block, end);
+	}
+	if (ext->len > 1) {
+		for (u32 i = 0; i < ext->len && err >= 0; i++)
+			err = claim(scan, &(struct simplefs_extent){
+				.block = ext->block + i, .len = 1 });
+		return err;
+	}
+
+	if (!simplefs_in_data(fs, ext->block, 1)) {
+		err = spoil(scan, SIMPLEFS_FAULT_POINTER, ino, ext->block,
+			    ext->block < fs->data_start ?
+			    "a pointer out of range: it lies in the inode table" :
+			    "a pointer out of range: it lies past the end of the disk");
+		return err ?: ext->height ? SIMPLEFS_WALK_SKIP : 0;
+	}
+	scan->blocks++;
+	err = simplefs_bitmap_set(&scan->shared, ext->block, end);
+	err = err ?: spoil(scan, SIMPLEFS_FAULT_SHARED, ino, ext->block,
+			   "a shared block: it is used twice");
+	/* Following deep pointer blocks twice could take 2^30 steps an inode. */
+	return err ?: ext->height && ext->index > fs->variant->ndirect ? SIMPLEFS_WALK_SKIP : 0;
+}
+
+static int claim_file(struct scan *scan)
+{
+	struct simplefs_inode *inode = &scan->inode;
+	int err;
+
+	scan->blocks = 0;
+	err = simplefs_walk(inode, 0, U32_MAX, claim, scan);
+	if (err == -EIO)
+		return spoil(scan, SIMPLEFS_FAULT_UNREADABLE, inode->ino, scan->last_pointer_block,
+			     "a pointer block cannot be read");
+	if (!err && inode->xattr)
+		err = claim(scan, &(struct simplefs_extent){ .block = inode->xattr, .len = 1 });
+	return err;
+}
+
+/* What the record adds to the scan, once it has verified and the blocks are claimed. */
+static int count_file(struct scan *scan)
+{
+	struct simplefs_inode *inode = &scan->inode;
+	struct simplefs_fs *fs = scan->fs;
+
+	if (scan->again)
+		return 0;
+	fs->guarded += simplefs_needs_guard(inode);
+	if (scan->blocks != inode->blocks && !simplefs_bitmap_test(&fs->spoilt, inode->ino))
+		simplefs_found(fs, SIMPLEFS_FAULT_BLOCK_COUNT, inode->ino,
+			       simplefs_table_block(inode->ino),
+			       "the record's count of blocks is wrong");
+	return inode->links ? 0 : simplefs_bitmap_set(&fs->orphans, inode->ino, inode->ino + 1);
+}
+
+/* The record of @ino, or NULL if that is empty. */
+static const struct simplefs_record *find_record(struct scan *scan, u32 ino)
+{
+	struct simplefs_fs *fs = scan->fs;
+	const struct simplefs_record *rec;
+
+	if (!scan->records || !ino)
+		return NULL;
+	if (ino == fs->attrs.ino)
+		return simplefs_record_in(fs->attrs.record_bh, 0);
+	rec = simplefs_record_in(scan->records, ino);
+	return memchr_inv(rec, 0, sizeof(*rec)) ? rec : NULL;
+}
+
+static int scan_inode(struct scan *scan, u32 ino, const struct simplefs_disk_inode *disk)
+{
+	const struct simplefs_record *rec = find_record(scan, ino);
+	struct simplefs_fs *fs = scan->fs;
+	u32 block = simplefs_table_block(ino);
+	const char *why;
+	int err;
+
+	if (!disk->valid)
+		return !rec ? 0 : spoil(scan, SIMPLEFS_FAULT_RECORD, ino, block,
+					"the inode is free but has a record, as if a course tool deleted it");
+	err = simplefs_bitmap_set(&fs->inodes, ino, ino + 1);
+	if (err)
+		return err;
+	why = simplefs_inode_decode(fs, &scan->inode, ino, disk, NULL);
+	if (why)
+		return spoil(scan, SIMPLEFS_FAULT_INODE, ino, block, why);
+	if (!fs->full || !ino)
+		return claim_file(scan);
+
+	why = rec ? simplefs_inode_decode(fs, &scan->inode, ino, disk, rec) :
+		    "the inode has no record, as if a course tool added it";
+	if (!why)
+		return claim_file(scan) ?: count_file(scan);
+	simplefs_inode_decode(fs, &scan->inode, ino, disk, NULL);
+	return spoil(scan, SIMPLEFS_FAULT_RECORD, ino, block, why) ?: claim_file(scan);
+}
+
+static int unreadable(struct scan *scan, u32 ino, u32 count, u32 block, const char *why)
+{
+	return spoil(scan, SIMPLEFS_FAULT_UNREADABLE, ino, block, why) ?:
+	       simplefs_bitmap_set(&scan->fs->spoilt, ino, ino + count);
+}
+
+/* Scans the inodes from @first on that share one block of records. */
+static int scan_group(struct scan *scan, struct buffer_head *bh, u32 first)
+{
+	struct simplefs_fs *fs = scan->fs;
+	int err = 0;
+
+	scan->records = fs->full ? simplefs_table_read(fs, first) : NULL;
+	if (IS_ERR(scan->records))
+		return unreadable(scan, first, SIMPLEFS_RECORDS_PER_BLOCK, bh->b_blocknr,
+				  "the records of these inodes cannot be read");
+	for (u32 ino = first; ino < first + SIMPLEFS_RECORDS_PER_BLOCK && !err; ino++)
+		err = scan_inode(scan, ino, simplefs_inode_in(bh, ino));
+	brelse(scan->records);
+	return err;
+}
+
+/* The plug sorts and merges these reads. */
+static void read_indirect_ahead(struct simplefs_fs *fs, struct buffer_head *bh)
+{
+	u64 direct = simplefs_bytes(fs->variant->ndirect);
+	struct blk_plug plug;
+
+	blk_start_plug(&plug);
+	for (u32 i = 0; i < SIMPLEFS_INODES_PER_BLOCK; i++) {
+		const struct simplefs_disk_inode *disk = simplefs_inode_in(bh, i);
+		/* Both layouts end with the indirect pointer. */
+		u32 block = le32_to_cpu(disk->ptr[SIMPLEFS_DIRECT]);
+
+		if (disk->valid && le32_to_cpu(disk->size) > direct && block)
+			simplefs_read_ahead(fs, block, 1);
+	}
+	blk_finish_plug(&plug);
+}
+
+static int scan_block(struct scan *scan, u32 first, u32 end)
+{
+	u32 block = simplefs_table_block(first);
+	struct buffer_head *bh = simplefs_read_block(scan->fs, block);
+	int err = 0;
+
+	if (IS_ERR(bh))
+		return unreadable(scan, first, end - first, block,
+				  "a block of the inode table cannot be read");
+	read_indirect_ahead(scan->fs, bh);
+	for (; first < end && !err; first += SIMPLEFS_RECORDS_PER_BLOCK)
+		err = scan_group(scan, bh, first);
+	brelse(bh);
+	return err;
+}
+
+static void read_batch_ahead(struct simplefs_fs *fs, u32 first, u32 count)
+{
+	simplefs_read_ahead(fs, simplefs_table_block(first),
+			    DIV_ROUND_UP(count, SIMPLEFS_INODES_PER_BLOCK));
+	if (fs->full)
+		simplefs_file_ahead(&fs->attrs, first / SIMPLEFS_RECORDS_PER_BLOCK,
+				    (first + count) / SIMPLEFS_RECORDS_PER_BLOCK);
+}
+
+static int scan_table(struct scan *scan, u32 end)
+{
+	struct simplefs_fs *fs = scan->fs;
+	int err = 0;
+
+	for (u32 ino = 0; ino < end && !err; ino += SIMPLEFS_INODES_PER_BLOCK) {
+		if (ino % BATCH == 0) {
+			read_batch_ahead(fs, ino, min(end - ino, BATCH));
+			if (fs->progress)
+				fs->progress(fs, ino, end);
+		}
+		if (fatal_signal_pending(current))
+			return -EINTR;
+		err = scan_block(scan, ino, min(end, ino + SIMPLEFS_INODES_PER_BLOCK));
+		cond_resched();
+	}
+	return err;
+}
+
+static int scan_again(struct scan *scan, u32 end)
+{
+	struct simplefs_fs *fs = scan->fs;
+	u32 block = 0;
+	int err = 0;
+
+	scan->again = true;
+	simplefs_bitmap_destroy(&fs->used);
+	while (!err && (block = simplefs_bitmap_next_set(&scan->shared, block, U32_MAX)) < U32_MAX) {
+		err = simplefs_bitmap_set(&fs->used, block, block + 1);
+		block++;
+	}
+	return err ?: scan_table(scan, end);
+}
+
+static bool bad_system_file(struct simplefs_fs *fs, u32 ino, const char *why)
+{
+	simplefs_found(fs, SIMPLEFS_FAULT_SYSTEM_FILE, ino, simplefs_table_block(ino), why);
+	return true;
+}
+
+static bool is_journal(struct simplefs_inode *inode)
+{
+	const struct simplefs_super *super = inode->fs->super;
+	u32 blocks = le32_to_cpu(super->journal_blocks);
+	struct simplefs_extent ext;
+
+	return S_ISREG(inode->mode) && inode->links && inode->size == simplefs_bytes(blocks) &&
+	       !simplefs_map(inode, 0, blocks, &ext) && ext.len == blocks &&
+	       ext.block == le32_to_cpu(super->journal_start);
+}
+
+/* Without the root or the records there are no names, and files go by inumber. */
+static void check_system_files(struct simplefs_fs *fs, struct simplefs_inode *inode)
+{
+	bool nameless = simplefs_bitmap_test(&fs->spoilt, fs->attrs.ino);
+
+	if (simplefs_inode_read(fs, inode, 0) || inode->size)
+		bad_system_file(fs, 0, "inode 0 is reserved, and must be valid and empty");
+	simplefs_inode_release(inode);
+	if (simplefs_inode_read(fs, inode, fs->journal_ino) || !is_journal(inode))
+		bad_system_file(fs, fs->journal_ino, "the journal's file does not verify");
+	simplefs_inode_release(inode);
+	if (simplefs_inode_read(fs, inode, fs->root_ino) || !S_ISDIR(inode->mode) || !inode->links)
+		nameless = bad_system_file(fs, fs->root_ino, "the root directory does not verify");
+	simplefs_inode_release(inode);
+	fs->full = !nameless;
+}
+
+int simplefs_scan(struct simplefs_fs *fs)
+{
+	struct scan *scan = kzalloc(sizeof(*scan), GFP_NOFS);
+	u32 end = fs->ninodes;
+	int err;
+
+	if (!scan)
+		return -ENOMEM;
+	scan->fs = fs;
+	simplefs_bitmap_init(&scan->shared);
+
+	err = fs->full ? simplefs_table_open(fs) : 0;
+	if (err == -EIO)
+		simplefs_found(fs, SIMPLEFS_FAULT_UNREADABLE, fs->attrs.ino,
+			       simplefs_table_block(fs->attrs.ino),
+			       "the attribute table cannot be read");
+	else if (err)
+		bad_system_file(fs, fs->attrs.ino, "the attribute table does not verify");
+	if (err)
+		fs->full = false;
+	if (fs->full && !fs->scan_all && simplefs_table_marked(fs))
+		end = simplefs_mark(fs);
+
+	err = scan_table(scan, end);
+	if (!err && scan->shared.count)
+		err = scan_again(scan, end);
+	if (!err && fs->full)
+		check_system_files(fs, &scan->inode);
+	simplefs_bitmap_destroy(&scan->shared);
+	kfree(scan);
+	return err;
+}

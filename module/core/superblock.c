@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Block 0: which images are refused, and the geometry of the rest.
+ */
+#include "core.h"
+
+const struct simplefs_variant simplefs_variants[] = {
+	{ "simplefs", SIMPLEFS_MAGIC, SIMPLEFS_DIRECT },
+	{ "c0debabe", SIMPLEFS_MAGIC_C0DEBABE, SIMPLEFS_DIRECT },
+	{ "svsfs", SIMPLEFS_MAGIC_SVSFS, SIMPLEFS_TIMED_DIRECT },
+	{ "simplefs-2022", SIMPLEFS_MAGIC_2022, SIMPLEFS_TIMED_DIRECT },
+	{ }
+};
+
+static const struct simplefs_variant *find_variant(u32 magic)
+{
+	if (magic == SIMPLEFS_MAGIC_GUARD)
+		return simplefs_variants;
+	for (const struct simplefs_variant *v = simplefs_variants; v->name; v++)
+		if (v->magic == magic)
+			return v;
+	return NULL;
+}
+
+u32 simplefs_super_checksum(const struct simplefs_super *super)
+{
+	size_t from = offsetof(struct simplefs_super, nblocks);
+
+	return __crc32c_le(~0U, (const u8 *)super + from,
+			   offsetof(struct simplefs_super, checksum) - from);
+}
+
+static int read_geometry(struct simplefs_fs *fs)
+{
+	u32 magic = le32_to_cpu(fs->super->magic);
+	u32 nblocks = le32_to_cpu(fs->super->nblocks);
+	u32 table = le32_to_cpu(fs->super->ninodeblocks);
+
+	fs->variant = find_variant(magic);
+	if (!fs->variant) {
+		simplefs_tell(fs->sb, false, "unknown magic 0x%08x: %s", magic,
+			      find_variant(swab32(magic)) ?
+			      "a SimpleFS magic byte-swapped, but the format is little-endian" :
+			      "this is not a SimpleFS image");
+		return -EINVAL;
+	}
+	fs->nblocks = min_t(u64, nblocks, fs->device_blocks);
+	if (!table || table >= fs->nblocks) {
+		simplefs_tell(fs->sb, false,
+			      "the inode table does not fit%s: %u inode blocks on a disk of %u",
+			      table ? "" : ", it is empty", table, fs->nblocks);
+		return -EINVAL;
+	}
+	fs->data_start = 1 + table;
+	fs->ninodes = min(table, SIMPLEFS_MAX_INODE_BLOCKS) * SIMPLEFS_INODES_PER_BLOCK;
+
+	if (le32_to_cpu(fs->super->ninodes) != fs->ninodes)
+		simplefs_found(fs, SIMPLEFS_FAULT_NINODES, SIMPLEFS_NO_INO, 0,
+			       "ninodes is not 128 times ninodeblocks");
+	if (fs->nblocks < nblocks)
+		simplefs_found(fs, SIMPLEFS_FAULT_SHORT_DEVICE, SIMPLEFS_NO_INO, 0,
+			       "a short device: it ends before nblocks");
+	return 0;
+}
+
+static bool system_inodes_fit(const struct simplefs_fs *fs)
+{
+	u32 attrs = fs->attrs.ino, journal = fs->journal_ino, root = fs->root_ino;
+
+	return attrs && journal && root && max(attrs, max(journal, root)) < fs->ninodes &&
+	       attrs != journal && attrs != root && journal != root;
+}
+
+static int bad_extension(struct simplefs_fs *fs, const char *why)
+{
+	simplefs_found(fs, SIMPLEFS_FAULT_SUPER, SIMPLEFS_NO_INO, 0, why);
+	return 0;
+}
+
+static int read_extension(struct simplefs_fs *fs)
+{
+	const struct simplefs_super *super = fs->super;
+
+	fs->extended = fs->variant == simplefs_variants &&
+		       !memcmp(super->signature, SIMPLEFS_SIGNATURE, sizeof(super->signature));
+	if (!fs->extended)
+		return super->magic != cpu_to_le32(SIMPLEFS_MAGIC_GUARD) ? 0 :
+		       bad_extension(fs, "the superblock has lost its extension");
+	if (le32_to_cpu(super->checksum) != simplefs_super_checksum(super))
+		return bad_extension(fs, "the superblock's checksum is wrong");
+
+	if (le32_to_cpu(super->version) != SIMPLEFS_FORMAT_VERSION || super->incompat) {
+		if (fs->show_bare)
+			return 0;
+		simplefs_tell(fs->sb, false,
+			      "format version %u with features 0x%x needs a newer simplefs",
+			      le32_to_cpu(super->version), le32_to_cpu(super->incompat));
+		return -EINVAL;
+	}
+	fs->seed = le32_to_cpu(super->seed);
+	fs->attrs.ino = le32_to_cpu(super->attrs_ino);
+	fs->journal_ino = le32_to_cpu(super->journal_ino);
+	fs->root_ino = le32_to_cpu(super->root_ino);
+	if (!system_inodes_fit(fs))
+		return bad_extension(fs, "the superblock names impossible system files");
+	fs->full = true;
+	return 0;
+}
+
+int simplefs_super_read(struct simplefs_fs *fs)
+{
+	struct buffer_head *bh;
+
+	if (!fs->device_blocks) {
+		simplefs_tell(fs->sb, false, "the device is smaller than one block of 4096 bytes");
+		return -EINVAL;
+	}
+	bh = simplefs_read_block(fs, 0);
+	if (IS_ERR(bh)) {
+		simplefs_tell(fs->sb, false, "the superblock cannot be read");
+		return PTR_ERR(bh);
+	}
+	fs->super_bh = bh;
+	fs->super = (void *)bh->b_data;
+	return read_geometry(fs) ?: read_extension(fs);
+}
+
+/* All that changes lies in the first sector, so the write is atomic. */
+int simplefs_super_write(struct simplefs_fs *fs)
+{
+	struct simplefs_batch batch = { .sb = fs->sb };
+
+	if (fs->extended)
+		fs->super->checksum = cpu_to_le32(simplefs_super_checksum(fs->super));
+	simplefs_batch_add(&batch, 0, fs->super);
+	if (simplefs_batch_wait(&batch))
+		return simplefs_write_failed(fs, 0, "writing the superblock failed");
+	return 0;
+}
+
+int simplefs_set_label(struct simplefs_fs *fs, const char *label)
+{
+	size_t len = strnlen(label, SIMPLEFS_LABEL_SIZE + 1);
+	int err;
+
+	if (!fs->full)
+		return -EOPNOTSUPP;
+	if (len > SIMPLEFS_LABEL_SIZE)
+		return -EINVAL;
+	mutex_lock(&fs->journal.mutex);
+	err = fs->writable ? READ_ONCE(fs->error) : -EROFS;
+	if (!err) {
+		memset(fs->super->label, 0, SIMPLEFS_LABEL_SIZE);
+		memcpy(fs->super->label, label, len);
+		err = simplefs_super_write(fs) ?: simplefs_barrier(fs);
+	}
+	mutex_unlock(&fs->journal.mutex);
+	return err;
+}

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The attribute table, a file of records, and the mark at its end.
+ *
+ * Every inode in use lies below the mark, so the scan may stop there. A course
+ * tool knows nothing of that, but takes the first free inumber. It cannot get
+ * past the mark without overwriting the sentinel in the inode there.
+ */
+#include "core.h"
+
+static int check_range(void *fs, const struct simplefs_extent *ext)
+{
+	return simplefs_in_data(fs, ext->block, ext->len) ? 0 : -EUCLEAN;
+}
+
+static int verify_table(struct simplefs_fs *fs)
+{
+	struct simplefs_inode *attrs = &fs->attrs;
+
+	if (!S_ISREG(attrs->mode) || !attrs->links || attrs->size % SIMPLEFS_BLOCK_SIZE ||
+	    attrs->size > (u64)fs->ninodes * sizeof(struct simplefs_record) ||
+	    attrs->ino >= simplefs_mark(fs))
+		return -EUCLEAN;
+	return simplefs_walk(attrs, 0, U32_MAX, check_range, fs);
+}
+
+int simplefs_table_open(struct simplefs_fs *fs)
+{
+	struct simplefs_inode *attrs = &fs->attrs;
+	struct buffer_head *table, *records;
+	struct simplefs_disk_inode *disk;
+	const char *why;
+	u32 first;
+	int err;
+
+	table = simplefs_read_block(fs, simplefs_table_block(attrs->ino));
+	if (IS_ERR(table))
+		return PTR_ERR(table);
+	disk = simplefs_inode_in(table, attrs->ino);
+	first = le32_to_cpu(disk->ptr[0]);
+	records = simplefs_in_data(fs, first, 1) ? simplefs_read_block(fs, first) :
+						   ERR_PTR(-EUCLEAN);
+	if (IS_ERR(records)) {
+		brelse(table);
+		return PTR_ERR(records);
+	}
+	why = simplefs_inode_decode(fs, attrs, attrs->ino, disk, simplefs_record_in(records, 0));
+	attrs->table_bh = table;
+	attrs->record_bh = records;
+	attrs->guarded = simplefs_needs_guard(attrs);
+	err = why ? -EUCLEAN : verify_table(fs);
+	if (err)
+		simplefs_inode_release(attrs);
+	return err;
+}
+
+struct buffer_head *simplefs_table_read(struct simplefs_fs *fs, u32 slot)
+{
+	struct simplefs_extent ext;
+	int err = simplefs_map(&fs->attrs, slot / SIMPLEFS_RECORDS_PER_BLOCK, 1, &ext);
+
+	if (err)
+		return ERR_PTR(err);
+	return ext.block ? simplefs_read_block(fs, ext.block) : NULL;
+}
+
+/* The block of the inode at @mark, or NULL if every inode has a record. */
+static struct buffer_head *read_mark(struct simplefs_fs *fs, u32 mark)
+{
+	return mark < fs->ninodes ? simplefs_read_block(fs, simplefs_table_block(mark)) : NULL;
+}
+
+/* Makes a free inode hold @size, the sentinel or 0, and lets go of its block. */
+static void stamp(struct simplefs_fs *fs, struct buffer_head *bh, u32 ino, u32 size)
+{
+	struct simplefs_disk_inode *disk = bh ? simplefs_inode_in(bh, ino) : NULL;
+
+	if (disk && !disk->valid && le32_to_cpu(disk->size) != size) {
+		*disk = (struct simplefs_disk_inode){ .size = cpu_to_le32(size) };
+		simplefs_dirty(fs, bh);
+	}
+	brelse(bh);
+}
+
+bool simplefs_table_marked(struct simplefs_fs *fs)
+{
+	struct buffer_head *bh = read_mark(fs, simplefs_mark(fs));
+	struct simplefs_disk_inode *disk;
+	bool marked;
+
+	if (IS_ERR_OR_NULL(bh))
+		return false;
+	disk = simplefs_inode_in(bh, simplefs_mark(fs));
+	marked = !disk->valid && le32_to_cpu(disk->size) == SIMPLEFS_SENTINEL;
+	brelse(bh);
+	return marked;
+}
+
+int simplefs_table_mark(struct simplefs_fs *fs)
+{
+	struct buffer_head *bh = read_mark(fs, simplefs_mark(fs));
+
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	stamp(fs, bh, simplefs_mark(fs), SIMPLEFS_SENTINEL);
+	return 0;
+}
+
+/* Gives the table @blocks blocks and moves the sentinel. If it grew, returns the last block. */
+static struct buffer_head *move_mark(struct simplefs_fs *fs, u32 blocks)
+{
+	u32 from = simplefs_mark(fs), to = blocks * SIMPLEFS_RECORDS_PER_BLOCK;
+	struct buffer_head *old, *new, *bh;
+
+	old = read_mark(fs, from);
+	if (IS_ERR(old))
+		return old;
+	new = read_mark(fs, to);
+	if (IS_ERR(new)) {
+		brelse(old);
+		return new;
+	}
+	if (to > from)
+		bh = simplefs_add_block(&fs->attrs, blocks - 1, simplefs_bytes(blocks));
+	else
+		bh = ERR_PTR(simplefs_resize(&fs->attrs, simplefs_bytes(blocks)));
+	if (IS_ERR(bh)) {
+		brelse(old);
+		brelse(new);
+		return bh;
+	}
+	stamp(fs, old, from, 0);
+	stamp(fs, new, to, SIMPLEFS_SENTINEL);
+	return bh;
+}
+
+struct buffer_head *simplefs_table_get(struct simplefs_fs *fs, u32 slot)
+{
+	u32 index = slot / SIMPLEFS_RECORDS_PER_BLOCK;
+
+	if (slot >= simplefs_mark(fs))
+		return move_mark(fs, index + 1);
+	return simplefs_table_read(fs, slot) ?: simplefs_add_block(&fs->attrs, index, 0);
+}
+
+/* A table that is longer than it needs to be is still sound, so this may fail. */
+void simplefs_table_shrink(struct simplefs_fs *fs)
+{
+	u32 end = simplefs_mark(fs);
+
+	while (end > SIMPLEFS_RECORDS_PER_BLOCK &&
+	       simplefs_bitmap_next_set(&fs->inodes, end - SIMPLEFS_RECORDS_PER_BLOCK, end) == end)
+		end -= SIMPLEFS_RECORDS_PER_BLOCK;
+	if (end < simplefs_mark(fs))
+		move_mark(fs, end / SIMPLEFS_RECORDS_PER_BLOCK);
+}

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The running transaction: operations, and the buffers that they pin.
+ */
+#include "core.h"
+
+int simplefs_journal_init(struct simplefs_fs *fs)
+{
+	struct simplefs_journal *j = &fs->journal;
+
+	j->limit = U32_MAX;
+	j->tid = 1;
+	INIT_LIST_HEAD(&j->dirty);
+	INIT_LIST_HEAD(&j->freed_data);
+	INIT_LIST_HEAD(&j->freed_meta);
+	INIT_LIST_HEAD(&j->spares);
+	INIT_LIST_HEAD(&j->logged);
+	INIT_LIST_HEAD(&j->held);
+	mutex_init(&j->mutex);
+	j->tags = kmalloc(sizeof(*j->tags), GFP_NOFS);
+	return j->tags ? 0 : -ENOMEM;
+}
+
+static void free_pin(struct simplefs_pin *pin)
+{
+	kfree(pin->copy);
+	kfree(pin);
+}
+
+/* A buffer that is still pinned differs from the disk, and must not be used again. */
+static void discard_pin(struct simplefs_fs *fs, struct simplefs_pin *pin)
+{
+	clear_buffer_uptodate(pin->bh);
+	simplefs_unpin(fs, pin);
+}
+
+void simplefs_journal_destroy(struct simplefs_fs *fs)
+{
+	struct simplefs_journal *j = &fs->journal;
+	struct simplefs_pin *pin, *next;
+
+	list_for_each_entry_safe(pin, next, &j->dirty, dirty)
+		discard_pin(fs, pin);
+	list_for_each_entry_safe(pin, next, &j->logged, logged)
+		discard_pin(fs, pin);
+	list_for_each_entry_safe(pin, next, &j->spares, dirty)
+		free_pin(pin);
+	simplefs_runs_clear(fs, &j->freed_data, false);
+	simplefs_runs_clear(fs, &j->freed_meta, false);
+	simplefs_runs_clear(fs, &j->held, false);
+	brelse(j->header);
+	kfree(j->tags);
+}
+
+/* Gets the memory for one operation's pins beforehand. */
+int simplefs_add_spares(struct simplefs_fs *fs)
+{
+	struct simplefs_journal *j = &fs->journal;
+
+	for (; j->nspares < SIMPLEFS_OP_BLOCKS; j->nspares++) {
+		struct simplefs_pin *pin = kmalloc(sizeof(*pin), GFP_NOFS);
+
+		if (!pin)
+			return -ENOMEM;
+		pin->copy = kmalloc(SIMPLEFS_BLOCK_SIZE, GFP_NOFS);
+		if (!pin->copy) {
+			kfree(pin);
+			return -ENOMEM;
+		}
+		list_add(&pin->dirty, &j->spares);
+	}
+	return 0;
+}
+
+int simplefs_begin(struct simplefs_fs *fs, u32 want)
+{
+	struct simplefs_journal *j = &fs->journal;
+	bool scarce;
+	int err;
+
+	for (;;) {
+		down_write(&fs->lock);
+		err = fs->error ?: fs->writable ? simplefs_add_spares(fs) : -EROFS;
+		scarce = fs->freeing && simplefs_available(fs) < want;
+		if (!err && !scarce && j->ndirty + SIMPLEFS_OP_BLOCKS <= j->limit)
+			return 0;
+		up_write(&fs->lock);
+
+		err = err ?: simplefs_make_room(fs, scarce);
+		if (err)
+			return err;
+		if (scarce)
+			want = 0;
+	}
+}
+
+void simplefs_end(struct simplefs_fs *fs)
+{
+	up_write(&fs->lock);
+}
+
+struct simplefs_pin *simplefs_pin(struct simplefs_fs *fs, struct buffer_head *bh)
+{
+	struct simplefs_journal *j = &fs->journal;
+	struct simplefs_pin *pin = bh->b_private;
+
+	if (pin)
+		return pin;
+	pin = list_first_entry(&j->spares, struct simplefs_pin, dirty);
+	list_del_init(&pin->dirty);
+	j->nspares--;
+	INIT_LIST_HEAD(&pin->logged);
+	pin->sealed = false;
+	pin->bh = bh;
+	get_bh(bh);
+	bh->b_private = pin;
+	return pin;
+}
+
+void simplefs_unpin(struct simplefs_fs *fs, struct simplefs_pin *pin)
+{
+	list_del(&pin->dirty);
+	list_del(&pin->logged);
+	pin->bh->b_private = NULL;
+	brelse(pin->bh);
+	free_pin(pin);
+}
+
+void simplefs_dirty(struct simplefs_fs *fs, struct buffer_head *bh)
+{
+	struct simplefs_pin *pin = simplefs_pin(fs, bh);
+
+	if (list_empty(&pin->dirty)) {
+		list_add_tail(&pin->dirty, &fs->journal.dirty);
+		fs->journal.ndirty++;
+	}
+}
+
+/* The checksum waits for the commit, since a block changes many times in one. */
+void simplefs_dirty_sealed(struct simplefs_fs *fs, struct buffer_head *bh)
+{
+	simplefs_dirty(fs, bh);
+	simplefs_pin(fs, bh)->sealed = true;
+}
+
+void simplefs_snapshot(struct simplefs_fs *fs, struct list_head *pins)
+{
+	struct simplefs_journal *j = &fs->journal;
+	struct simplefs_pin *pin, *next;
+
+	list_for_each_entry_safe(pin, next, &j->dirty, dirty) {
+		struct simplefs_seal *seal = (void *)pin->bh->b_data;
+
+		if (pin->sealed)
+			seal->checksum = cpu_to_le32(simplefs_seal_checksum(fs, seal));
+		memcpy(pin->copy, pin->bh->b_data, SIMPLEFS_BLOCK_SIZE);
+		list_del_init(&pin->dirty);
+		list_move_tail(&pin->logged, pins);
+	}
+	j->ndirty = 0;
+	j->publishes = false;
+	j->tid++;
+}

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Taking blocks out of a file, and changing its size.
+ *
+ * Nothing on the disk says that a block is free, so a cut of any length changes
+ * only the inode and the pointer blocks along its two edges. The blocks are
+ * listed first, which can fail, and the pointers are cleared after.
+ */
+#include "core.h"
+
+struct cut {
+	struct simplefs_inode *inode;
+	u32 first, end;
+	struct list_head data, meta;
+	u32 count;			/* of blocks on those lists */
+
+	/* The pointer blocks that are partly inside the cut. */
+	struct {
+		struct buffer_head *bh;
+		u32 index, height;
+	} edge[2 * SIMPLEFS_MAX_HEIGHT];
+	u32 nedges;
+};
+
+static bool covers(const struct cut *cut, u32 index, u32 height)
+{
+	return index >= cut->first && index + simplefs_span(height) <= cut->end;
+}
+
+static int collect(void *ctx, const struct simplefs_extent *ext)
+{
+	struct cut *cut = ctx;
+	struct simplefs_inode *inode = cut->inode;
+	struct simplefs_fs *fs = inode->fs;
+	struct buffer_head *bh;
+
+	if (!simplefs_in_data(fs, ext->block, ext->len))
+		return simplefs_corrupt(fs, ext->block, "a pointer is out of range");
+	if (covers(cut, ext->index, ext->height)) {
+		bool meta = ext->height || !S_ISREG(inode->mode) || inode == &fs->attrs;
+
+		cut->count += ext->len;
+		return simplefs_runs_add(meta ? &cut->meta : &cut->data, ext->block, ext->len);
+	}
+	bh = simplefs_read_block(fs, ext->block);
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	cut->edge[cut->nedges].bh = bh;
+	cut->edge[cut->nedges].index = ext->index;
+	cut->edge[cut->nedges++].height = ext->height;
+	return 0;
+}
+
+/* Of @count pointers of @height, clears those inside the cut. Returns whether any was set. */
+static bool clear_slots(const struct cut *cut, __le32 *slot, u32 count, u32 index, u32 height)
+{
+	bool changed = false;
+
+	for (; count--; slot++, index += simplefs_span(height)) {
+		if (*slot && covers(cut, index, height)) {
+			*slot = 0;
+			changed = true;
+		}
+	}
+	return changed;
+}
+
+static void clear_inode_slots(const struct cut *cut)
+{
+	u32 ndirect = cut->inode->fs->variant->ndirect, index = ndirect;
+	__le32 *ptr = cut->inode->ptr;
+
+	clear_slots(cut, ptr, ndirect, 0, 0);
+	for (u32 height = 1; height <= SIMPLEFS_MAX_HEIGHT; height++) {
+		clear_slots(cut, &ptr[ndirect + height - 1], 1, index, height);
+		index += simplefs_span(height);
+	}
+}
+
+/* Frees blocks @first to @end. Without @edges, pointer blocks that stay are not changed. */
+static int cut_blocks(struct simplefs_inode *inode, u32 first, u32 end, bool edges)
+{
+	struct cut cut = { .inode = inode, .first = first, .end = end };
+	struct simplefs_fs *fs = inode->fs;
+	int err;
+
+	INIT_LIST_HEAD(&cut.data);
+	INIT_LIST_HEAD(&cut.meta);
+	err = simplefs_walk(inode, first, end, collect, &cut);
+
+	for (u32 i = 0; i < cut.nedges; i++) {
+		struct buffer_head *bh = cut.edge[i].bh;
+
+		if (!err && edges && clear_slots(&cut, (__le32 *)bh->b_data, SIMPLEFS_POINTERS,
+						 cut.edge[i].index, cut.edge[i].height - 1))
+			simplefs_dirty(fs, bh);
+		brelse(bh);
+	}
+	if (err) {
+		simplefs_runs_clear(fs, &cut.data, false);
+		simplefs_runs_clear(fs, &cut.meta, false);
+		return err;
+	}
+	clear_inode_slots(&cut);
+	list_splice_tail(&cut.data, &fs->journal.freed_data);
+	list_splice_tail(&cut.meta, &fs->journal.freed_meta);
+	fs->freeing += cut.count;
+	inode->blocks -= cut.count;
+	return 0;
+}
+
+static void set_size(struct simplefs_inode *inode, u64 size)
+{
+	inode->size = size;
+	inode->data_tid = inode->fs->journal.tid;
+	simplefs_inode_write(inode);
+}
+
+int simplefs_punch(struct simplefs_inode *inode, u32 first, u32 end)
+{
+	int err = first < end ? cut_blocks(inode, first, end, true) : 0;
+
+	if (!err)
+		set_size(inode, inode->size);
+	return err;
+}
+
+int simplefs_trim(struct simplefs_inode *inode)
+{
+	int err = 0;
+
+	if (!inode->trimmed)
+		err = cut_blocks(inode, simplefs_blocks_for(inode->size), U32_MAX, true);
+	inode->trimmed = !err;
+	return err;
+}
+
+/*
+ * A commit in place writes pointer blocks before inodes, which suits growth. To
+ * shrink, the size must go first, so it gets a commit of its own.
+ */
+static int shrink_in_place(struct simplefs_inode *inode, u64 size)
+{
+	struct simplefs_fs *fs = inode->fs;
+	int err;
+
+	err = cut_blocks(inode, simplefs_blocks_for(size), U32_MAX, false);
+	if (err)
+		return err;
+	inode->trimmed = false;
+	set_size(inode, size);
+
+	simplefs_end(fs);
+	err = simplefs_make_room(fs, false);
+	down_write(&fs->lock);
+	/* Pointers left past the size do no harm, so trimming may fail. */
+	if (!err && !simplefs_add_spares(fs))
+		simplefs_trim(inode);
+	return err;
+}
+
+int simplefs_resize(struct simplefs_inode *inode, u64 size)
+{
+	struct simplefs_fs *fs = inode->fs;
+	u32 blocks = simplefs_blocks_for(size);
+	int err = 0;
+
+	if (size > simplefs_max_size(fs))
+		return -EFBIG;
+	if (size > inode->size) {
+		fs->journal.publishes = true;
+		err = simplefs_trim(inode);
+	} else if (blocks < simplefs_blocks_for(inode->size)) {
+		if (!fs->full && blocks > fs->variant->ndirect)
+			return shrink_in_place(inode, size);
+		err = cut_blocks(inode, blocks, U32_MAX, true);
+	}
+	if (!err)
+		set_size(inode, size);
+	return err;
+}

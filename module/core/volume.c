@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The life of a mount: loading an image, and starting and stopping changes.
+ */
+#include "core.h"
+
+static int replay(struct simplefs_fs *fs)
+{
+	const struct simplefs_super *super = fs->super;
+	u32 start = le32_to_cpu(super->journal_start);
+	int err;
+
+	err = simplefs_log_open(fs, start, le32_to_cpu(super->journal_blocks));
+	err = err ?: simplefs_log_replay(fs, super->magic == cpu_to_le32(SIMPLEFS_MAGIC_GUARD));
+	if (err == -EUCLEAN)
+		simplefs_found(fs, SIMPLEFS_FAULT_JOURNAL, fs->journal_ino, start,
+			       "the journal does not verify");
+	else if (err == -EIO)
+		simplefs_found(fs, SIMPLEFS_FAULT_UNREADABLE, fs->journal_ino, start,
+			       "the journal cannot be read");
+	else
+		return err;
+	return 0;
+}
+
+int simplefs_load(struct simplefs_fs *fs)
+{
+	int err;
+
+	init_rwsem(&fs->lock);
+	simplefs_bitmap_init(&fs->used);
+	simplefs_bitmap_init(&fs->inodes);
+	simplefs_bitmap_init(&fs->spoilt);
+	simplefs_bitmap_init(&fs->orphans);
+	get_random_bytes(&fs->hash_key, sizeof(fs->hash_key));
+
+	err = simplefs_journal_init(fs) ?: simplefs_super_read(fs);
+	if (!err && fs->full)
+		err = replay(fs);
+	if (err)
+		return err;
+	if (fs->show_bare)
+		fs->full = false;
+	fs->lowest_block = fs->data_start;
+	err = simplefs_scan(fs);
+	if (!fs->full)
+		fs->root_ino = SIMPLEFS_NO_INO;
+	return err;
+}
+
+void simplefs_unload(struct simplefs_fs *fs)
+{
+	simplefs_inode_release(&fs->attrs);
+	simplefs_journal_destroy(fs);
+	simplefs_bitmap_destroy(&fs->used);
+	simplefs_bitmap_destroy(&fs->inodes);
+	simplefs_bitmap_destroy(&fs->spoilt);
+	simplefs_bitmap_destroy(&fs->orphans);
+	brelse(fs->super_bh);
+}
+
+const char *simplefs_why_read_only(const struct simplefs_fs *fs)
+{
+	if (fs->damage.why)
+		return "the image is damaged; run fsck.simplefs";
+	if (fs->error)
+		return "an error has stopped all changes; unmount, then run fsck.simplefs";
+	if (fs->show_bare)
+		return "the bare option shows an image read-only";
+	if (fs->full && fs->super->ro_compat)
+		return "writing to this image needs a newer simplefs";
+	return NULL;
+}
+
+static int free_orphan(struct simplefs_fs *fs, u32 ino)
+{
+	struct simplefs_inode inode;
+	int err = simplefs_begin(fs, 0);
+
+	if (err)
+		return err;
+	err = simplefs_inode_read(fs, &inode, ino) ?: simplefs_inode_delete(&inode);
+	simplefs_inode_release(&inode);
+	if (!err)
+		simplefs_bitmap_clear(&fs->orphans, ino, ino + 1);
+	simplefs_end(fs);
+	return err;
+}
+
+static int restore_mark(struct simplefs_fs *fs)
+{
+	int err = simplefs_begin(fs, 0);
+
+	if (err)
+		return err;
+	err = simplefs_table_mark(fs);
+	simplefs_end(fs);
+	return err;
+}
+
+int simplefs_make_writable(struct simplefs_fs *fs)
+{
+	u32 ino = 0;
+	int err;
+
+	if (simplefs_why_read_only(fs))
+		return -EROFS;
+	/* What was loaded may be only in the device's cache, if a writer died. */
+	err = simplefs_barrier(fs) ?: simplefs_make_room(fs, true);
+	fs->writable = !err;
+	if (!err && fs->full)
+		err = restore_mark(fs);
+	while (!err && fs->orphans.count) {
+		ino = simplefs_bitmap_next_set(&fs->orphans, ino, fs->ninodes);
+		err = free_orphan(fs, ino);
+	}
+	if (err)
+		fs->writable = false;
+	return err;
+}
+
+int simplefs_make_read_only(struct simplefs_fs *fs)
+{
+	if (!fs->writable)
+		return 0;
+	down_write(&fs->lock);
+	fs->writable = false;
+	up_write(&fs->lock);
+	return simplefs_quiesce(fs);
+}

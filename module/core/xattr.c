@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Extended attributes. All of a file's are packed into one block, with zeros
+ * after the last.
+ */
+#include "core.h"
+
+#define FIRST_ENTRY	sizeof(struct simplefs_seal)
+
+static u32 entry_size(size_t name_len, size_t value_len)
+{
+	return ALIGN(sizeof(struct simplefs_xattr) + name_len + value_len, 4);
+}
+
+static u32 size_of(const struct simplefs_xattr *x)
+{
+	return entry_size(x->name_len, le16_to_cpu(x->value_len));
+}
+
+/* The entry at offset @at, or NULL at the end. */
+static const struct simplefs_xattr *entry_at(const void *data, u32 at)
+{
+	const struct simplefs_xattr *x = data + at;
+
+	return at < SIMPLEFS_BLOCK_SIZE && x->name_len ? x : NULL;
+}
+
+#define for_each_entry(x, at, data) \
+	for ((at) = FIRST_ENTRY; ((x) = entry_at(data, at)); (at) += size_of(x))
+
+const char *simplefs_xattr_check(const void *data)
+{
+	const struct simplefs_xattr *x;
+	u32 at;
+
+	for_each_entry(x, at, data) {
+		if (at + size_of(x) > SIMPLEFS_BLOCK_SIZE)
+			return "an extended attribute runs past its block";
+		if (memchr(x->text, 0, x->name_len))
+			return "an extended attribute's name holds a NUL";
+	}
+	return NULL;
+}
+
+/* NULL if the file has no attributes. */
+static struct buffer_head *read_attrs(struct simplefs_inode *inode)
+{
+	return inode->xattr ? simplefs_read_sealed(inode, inode->xattr, simplefs_xattr_check) : NULL;
+}
+
+/* Returns the offset of @name, or 0, and sets *@end to the offset after the last entry. */
+static u32 find(const struct buffer_head *bh, const char *name, u32 *end)
+{
+	const struct simplefs_xattr *x;
+	size_t len = strlen(name);
+	u32 found = 0;
+
+	*end = FIRST_ENTRY;
+	if (bh)
+		for_each_entry(x, *end, bh->b_data)
+			if (x->name_len == len && !memcmp(x->text, name, len))
+				found = *end;
+	return found;
+}
+
+int simplefs_xattr_get(struct simplefs_inode *inode, const char *name, void *value, size_t size)
+{
+	struct buffer_head *bh = read_attrs(inode);
+	int ret = -ENODATA;
+	u32 at, end;
+
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	at = find(bh, name, &end);
+	if (at) {
+		const struct simplefs_xattr *x = (void *)bh->b_data + at;
+		u16 len = le16_to_cpu(x->value_len);
+
+		ret = size && size < len ? -ERANGE : len;
+		if (size && size >= len)
+			memcpy(value, x->text + x->name_len, len);
+	}
+	brelse(bh);
+	return ret;
+}
+
+int simplefs_xattr_list(struct simplefs_inode *inode, char *list, size_t size, bool trusted)
+{
+	struct buffer_head *bh = read_attrs(inode);
+	const struct simplefs_xattr *x;
+	u32 at, len = 0;
+
+	if (IS_ERR_OR_NULL(bh))
+		return PTR_ERR(bh);
+	for_each_entry(x, at, bh->b_data) {
+		if (!trusted && x->name_len >= XATTR_TRUSTED_PREFIX_LEN &&
+		    !memcmp(x->text, XATTR_TRUSTED_PREFIX, XATTR_TRUSTED_PREFIX_LEN))
+			continue;
+		if (len + x->name_len < size) {
+			memcpy(list + len, x->text, x->name_len);
+			list[len + x->name_len] = '\0';
+		}
+		len += x->name_len + 1;
+	}
+	brelse(bh);
+	return size && len > size ? -ERANGE : (int)len;
+}
+
+static void append(void *at, const char *name, const void *value, size_t size)
+{
+	struct simplefs_xattr *x = at;
+
+	x->name_len = strlen(name);
+	x->value_len = cpu_to_le16(size);
+	memcpy(x->text, name, x->name_len);
+	memcpy(x->text + x->name_len, value, size);
+}
+
+/* Gives the file an empty block in place of *@bh if it has none, or takes its block away. */
+static int toggle_block(struct simplefs_inode *inode, struct buffer_head **bh)
+{
+	struct buffer_head *new;
+
+	if (*bh) {
+		if (simplefs_free_meta(inode->fs, inode->xattr))
+			return -ENOMEM;
+		inode->xattr = 0;
+		inode->blocks--;
+		return 0;
+	}
+	new = simplefs_new_block(inode->fs);
+	if (IS_ERR(new))
+		return PTR_ERR(new);
+	simplefs_seal_init(inode, new);
+	inode->xattr = new->b_blocknr;
+	inode->blocks++;
+	*bh = new;
+	return 0;
+}
+
+int simplefs_xattr_set(struct simplefs_inode *inode, const char *name, const void *value,
+		       size_t size, int flags)
+{
+	size_t name_len = strlen(name);
+	u32 at, end, old, new;
+	struct buffer_head *bh;
+	int err = 0;
+
+	if (!inode->fs->full)
+		return -EOPNOTSUPP;
+	if (!name_len || name_len > SIMPLEFS_NAME_MAX)
+		return -ERANGE;
+	if (size > SIMPLEFS_BLOCK_SIZE)
+		return -ENOSPC;
+	bh = read_attrs(inode);
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	at = find(bh, name, &end);
+	old = at ? size_of((void *)bh->b_data + at) : 0;
+	new = value ? entry_size(name_len, size) : 0;
+
+	if (at && (flags & XATTR_CREATE))
+		err = -EEXIST;
+	else if (!at && (!value || (flags & XATTR_REPLACE)))
+		err = -ENODATA;
+	else if (end - old + new > SIMPLEFS_BLOCK_SIZE)
+		err = -ENOSPC;
+	else if (!bh || end - old + new == FIRST_ENTRY)
+		err = toggle_block(inode, &bh);
+
+	if (!err && inode->xattr) {
+		if (at)
+			memmove(bh->b_data + at, bh->b_data + at + old, end - at - old);
+		end -= old;
+		memset(bh->b_data + end, 0, SIMPLEFS_BLOCK_SIZE - end);
+		if (value)
+			append(bh->b_data + end, name, value, size);
+		simplefs_dirty_sealed(inode->fs, bh);
+	}
+	if (!err)
+		simplefs_inode_write(inode);
+	brelse(bh);
+	return err;
+}
