@@ -22,7 +22,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 all: tools simplefs.ko ## The tools, and simplefs.ko for the running kernel or KDIR=
 
 include $(wildcard lib/rules.mk)
-include $(filter-out lib/% qemu/% tests/% scripts/%,$(wildcard */rules.mk))
+include $(filter-out lib/% qemu/% tests/% scripts/%,$(wildcard */rules.mk tools/*/rules.mk))
 TOOL_PACKAGES := $(PACKAGES)
 include $(wildcard tests/*/rules.mk tests/rules.mk qemu/rules.mk scripts/rules.mk)
 
