@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Changing names. The core does the work; here are the checks that the VFS
+ * would make before it.
+ */
+#include "volume.h"
+
+/* A name in a directory, and the file that it leads to, or NULL. */
+struct entry {
+	struct simplefs_inode *dir, *inode;
+	struct qstr name;
+};
+
+static void set_name(struct entry *entry, const char *name)
+{
+	entry->name = (struct qstr)QSTR_INIT(name, min(strlen(name), PATH_MAX));
+}
+
+/* Close @entry even if this fails. @dots is the error for "." and "..". */
+static int open_entry(struct sfs *vol, struct entry *entry, u32 dir, const char *name, int dots)
+{
+	*entry = (struct entry){ .dir = sfs_directory(vol, sfs_get_writable(vol, dir)) };
+	if (IS_ERR(entry->dir) || !name)
+		return PTR_ERR_OR_ZERO(entry->dir);
+	set_name(entry, name);
+	if (!*name)
+		return -ENOENT;
+	if (strchr(name, '/'))
+		return -EINVAL;
+	if (sfs_is_dots(&entry->name))
+		return dots;
+	entry->inode = sfs_child(vol, entry->dir, &entry->name);
+	return PTR_ERR_OR_ZERO(entry->inode);
+}
+
+static int close_entry(struct sfs *vol, struct entry *entry, int err)
+{
+	return sfs_finish(vol, entry->dir, sfs_finish(vol, entry->inode, err));
+}
+
+/* [op] Makes a file in memory and on the disk, which has no name yet. */
+static struct simplefs_inode *make_file(struct sfs *vol, const struct simplefs_inode *dir,
+					const struct sfs_stat *st, u32 ino)
+{
+	struct simplefs_inode fields = { .mode = st->mode, .uid = st->uid, .gid = st->gid };
+	struct timespec64 now = sfs_now(vol);
+
+	for (int i = 0; i < SIMPLEFS_NTIMES; i++)
+		fields.time[i] = now;
+	if (S_ISCHR(st->mode) || S_ISBLK(st->mode))
+		fields.rdev = st->rdev;
+	if (S_ISREG(st->mode) || S_ISDIR(st->mode))
+		fields.flags = dir->flags & (SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME);
+	if (dir->mode & S_ISGID) {
+		fields.gid = dir->gid;
+		fields.mode |= S_ISDIR(st->mode) ? S_ISGID : 0;
+	}
+	/* Unlike the last file at this inumber, and yet the same under a fixed clock. */
+	fields.generation = vol->fs.seed + (u32)now.tv_sec + now.tv_nsec + ++vol->nmade;
+	return sfs_new(vol, &fields, ino);
+}
+
+static int check_new(struct sfs *vol, const struct sfs_stat *st, const char *target)
+{
+	switch (st->mode & ~ALLPERMS) {
+	case S_IFREG:
+		return 0;
+	case S_IFLNK:
+		if (!target || !*target)
+			return -ENOENT;
+		if (strlen(target) > SIMPLEFS_SYMLINK_MAX)
+			return -ENAMETOOLONG;
+		break;
+	case S_IFCHR:
+	case S_IFBLK:
+		if (st->rdev > U32_MAX)
+			return -EINVAL;
+		break;
+	case S_IFDIR:
+	case S_IFIFO:
+	case S_IFSOCK:
+		break;
+	default:
+		return -EINVAL;
+	}
+	return vol->fs.full ? 0 : shim_fail(-EPERM, "a bare image holds only plain files");
+}
+
+/* Names @entry, in @text, after the first free inumber from *@ino on that is no name yet. */
+static int name_by_number(struct simplefs_fs *fs, struct entry *entry, char *text, u32 *ino)
+{
+	for (; *ino < fs->ninodes; ++*ino) {
+		u32 other;
+		int err;
+
+		*ino = simplefs_bitmap_next_clear(&fs->inodes, *ino, fs->ninodes);
+		if (*ino == fs->ninodes)
+			break;
+		snprintf(text, SFS_NUMBER_SIZE, "%u", *ino);
+		set_name(entry, text);
+		err = simplefs_name_lookup(entry->dir, &entry->name, &other);
+		if (err)
+			return err == -ENOENT ? 0 : err;
+	}
+	return -ENOSPC;
+}
+
+static int create(struct sfs *vol, struct entry *entry, const char *target, struct sfs_stat *st)
+{
+	struct simplefs_fs *fs = &vol->fs;
+	int err = entry->inode ? -EEXIST : check_new(vol, st, target);
+	char number[SFS_NUMBER_SIZE];
+	u32 ino = SFS_NO_INO;
+
+	if (err)
+		return err;
+	if (!entry->name.name) {
+		ino = st->ino;
+		err = name_by_number(fs, entry, number, &ino);
+	} else if (!fs->full) {
+		ino = simplefs_name_to_ino(fs, &entry->name);
+		if (ino == SFS_NO_INO)
+			err = shim_fail(-EINVAL, "on a bare image a name is an inumber below %u",
+					fs->ninodes);
+	}
+
+	/* Blocks for the attribute table, the directory and a target. */
+	if (!err)
+		err = simplefs_begin(fs, fs->full ? 2 * SIMPLEFS_WANT_BLOCK + 1 : 0);
+	if (err)
+		return err;
+	entry->inode = make_file(vol, entry->dir, st, ino);
+	err = PTR_ERR_OR_ZERO(entry->inode);
+	if (!err && S_ISLNK(st->mode))
+		err = simplefs_target_write(entry->inode, target, strlen(target));
+	if (!err)
+		err = simplefs_name_add(entry->dir, &entry->name, entry->inode,
+					entry->inode->time[SIMPLEFS_CTIME]);
+	simplefs_end(fs);
+	if (!err)
+		sfs_fill_stat(entry->inode, st);
+	return err;
+}
+
+int sfs_create(struct sfs *vol, uint32_t dir, const char *name, const char *target,
+	       struct sfs_stat *st)
+{
+	struct entry entry;
+	int err = open_entry(vol, &entry, dir, name, -EEXIST);
+
+	return close_entry(vol, &entry, err ?: create(vol, &entry, target, st));
+}
+
+static int add_link(struct sfs *vol, struct entry *entry, u32 ino)
+{
+	int err;
+
+	if (entry->inode)
+		return -EEXIST;
+	entry->inode = sfs_get_writable(vol, ino);
+	if (IS_ERR(entry->inode))
+		return PTR_ERR(entry->inode);
+	if (!vol->fs.full || S_ISDIR(entry->inode->mode))
+		return -EPERM;
+	if (!entry->inode->links)
+		return -ENOENT;
+	err = simplefs_begin(&vol->fs, SIMPLEFS_WANT_BLOCK);
+	if (err)
+		return err;
+	err = simplefs_name_add(entry->dir, &entry->name, entry->inode, sfs_now(vol));
+	simplefs_end(&vol->fs);
+	return err;
+}
+
+int sfs_link(struct sfs *vol, uint32_t ino, uint32_t dir, const char *name)
+{
+	struct entry entry;
+	int err = open_entry(vol, &entry, dir, name, -EEXIST);
+
+	return close_entry(vol, &entry, err ?: add_link(vol, &entry, ino));
+}
+
+static int check_kind(const struct simplefs_inode *inode, bool directory)
+{
+	if (S_ISDIR(inode->mode) == directory)
+		return 0;
+	return directory ? -ENOTDIR : -EISDIR;
+}
+
+static int remove_name(struct sfs *vol, struct entry *entry, bool directory)
+{
+	int err = entry->inode ? check_kind(entry->inode, directory) : -ENOENT;
+
+	if (!err)
+		err = simplefs_begin(&vol->fs, 0);
+	if (err)
+		return err;
+	err = simplefs_name_remove(entry->dir, &entry->name, entry->inode, sfs_now(vol));
+	simplefs_end(&vol->fs);
+	if (!err && !vol->fs.full)
+		sfs_forget(vol, entry->inode);
+	return err;
+}
+
+int sfs_unlink(struct sfs *vol, uint32_t dir, const char *name)
+{
+	struct entry entry;
+	int err = open_entry(vol, &entry, dir, name, -EISDIR);
+
+	return close_entry(vol, &entry, err ?: remove_name(vol, &entry, false));
+}
+
+int sfs_rmdir(struct sfs *vol, uint32_t dir, const char *name)
+{
+	struct entry entry;
+	int err = open_entry(vol, &entry, dir, name, strcmp(name, ".") ? -ENOTEMPTY : -EINVAL);
+
+	return close_entry(vol, &entry, err ?: remove_name(vol, &entry, true));
+}
+
+/* Returns @error if @top is the directory @ino or lies above it. */
+static int check_not_above(struct sfs *vol, const struct simplefs_inode *top, u32 ino, int error)
+{
+	if (!top || !S_ISDIR(top->mode))
+		return 0;
+	for (u32 depth = 0; ino != vol->fs.root_ino; depth++) {
+		struct simplefs_inode *dir;
+
+		if (ino == top->ino)
+			return error;
+		if (depth > vol->fs.inodes.count)
+			return simplefs_corrupt(&vol->fs, 0, "directories form a loop");
+		dir = sfs_get(vol, ino);
+		if (IS_ERR(dir))
+			return PTR_ERR(dir);
+		ino = dir->parent;
+		sfs_put(vol, dir);
+	}
+	return 0;
+}
+
+static int check_move(struct sfs *vol, struct entry *from, struct entry *to, unsigned int flags)
+{
+	bool exchange = flags & RENAME_EXCHANGE;
+	int err;
+
+	if (!from->inode || (exchange && !to->inode))
+		return -ENOENT;
+	if (to->inode && (flags & RENAME_NOREPLACE))
+		return -EEXIST;
+	if (!vol->fs.full)
+		return from->inode == to->inode ? 0 : -EXDEV;
+	if (from->dir != to->dir) {
+		err = check_not_above(vol, from->inode, to->dir->ino, -EINVAL) ?:
+		      check_not_above(vol, to->inode, from->dir->ino,
+				      exchange ? -EINVAL : -ENOTEMPTY);
+		if (err)
+			return err;
+	}
+	return to->inode && !exchange ? check_kind(to->inode, S_ISDIR(from->inode->mode)) : 0;
+}
+
+static int move_name(struct sfs *vol, struct entry *from, struct entry *to, unsigned int flags)
+{
+	struct simplefs_move move = {
+		.old_dir = from->dir, .old_name = &from->name, .source = from->inode,
+		.new_dir = to->dir, .new_name = &to->name, .target = to->inode,
+		.heir = flags & RENAME_EXCHANGE ? to->inode : NULL,
+	};
+	struct simplefs_inode *whiteout = NULL;
+	int err = check_move(vol, from, to, flags);
+
+	if (err || from->inode == to->inode)
+		return err;
+	err = simplefs_begin(&vol->fs, 2 * SIMPLEFS_WANT_BLOCK);
+	if (err)
+		return err;
+	if (flags & RENAME_WHITEOUT) {
+		struct sfs_stat st = {
+			.mode = S_IFCHR, .uid = from->inode->uid, .gid = from->inode->gid,
+		};
+
+		whiteout = make_file(vol, from->dir, &st, SFS_NO_INO);
+		move.heir = whiteout;
+	}
+	err = PTR_ERR_OR_ZERO(whiteout) ?: simplefs_name_move(&move, sfs_now(vol));
+	simplefs_end(&vol->fs);
+	return sfs_finish(vol, whiteout, err);
+}
+
+int sfs_rename(struct sfs *vol, uint32_t old_dir, const char *old_name, uint32_t new_dir,
+	       const char *new_name, unsigned int flags)
+{
+	struct entry from, to = {};
+	int err;
+
+	if (flags != RENAME_EXCHANGE && (flags & ~(RENAME_NOREPLACE | RENAME_WHITEOUT)))
+		return -EINVAL;
+	err = open_entry(vol, &from, old_dir, old_name, -EBUSY) ?:
+	      open_entry(vol, &to, new_dir, new_name, flags & RENAME_NOREPLACE ? -EEXIST : -EBUSY);
+	if (!err)
+		err = move_name(vol, &from, &to, flags);
+	return close_entry(vol, &from, close_entry(vol, &to, err));
+}

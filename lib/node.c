@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Inodes in memory, as the kernel's inode cache keeps them: one copy of each,
+ * counted, deleted by its last user if it has no links, and otherwise kept for
+ * a while, with its directory index.
+ */
+#include "volume.h"
+
+#define MAX_IDLE	512
+/* Handles lie above every inumber. */
+#define FIRST_HANDLE	(1ULL << 32)
+
+struct node {
+	struct simplefs_inode inode;
+	struct list_head idle;
+	unsigned long users;	/* the holds among them */
+	unsigned long holds;
+	unsigned long slot;	/* in vol->handles, while it has holds */
+};
+
+static struct node *to_node(struct simplefs_inode *inode)
+{
+	return container_of(inode, struct node, inode);
+}
+
+void sfs_forget(struct sfs *vol, struct simplefs_inode *inode)
+{
+	if (xa_load(&vol->nodes, inode->ino) == to_node(inode))
+		xa_erase(&vol->nodes, inode->ino);
+}
+
+static void free_node(struct sfs *vol, struct node *node)
+{
+	sfs_forget(vol, &node->inode);
+	simplefs_inode_release(&node->inode);
+	free(node);
+}
+
+static struct simplefs_inode *read_node(struct sfs *vol, u32 ino)
+{
+	struct node *node = shim_alloc(sizeof(*node), true);
+	int err;
+
+	if (!node)
+		return ERR_PTR(-ENOMEM);
+	err = simplefs_inode_read(&vol->fs, &node->inode, ino);
+	if (!err)
+		err = xa_err(xa_replace(&vol->nodes, ino, node));
+	if (err) {
+		free_node(vol, node);
+		return ERR_PTR(err);
+	}
+	node->users = 1;
+	return &node->inode;
+}
+
+static struct node *by_handle(struct sfs *vol, u64 handle)
+{
+	return handle < FIRST_HANDLE ? NULL : xa_load(&vol->handles, handle - FIRST_HANDLE);
+}
+
+struct simplefs_inode *sfs_get(struct sfs *vol, uint64_t file)
+{
+	struct node *node = file < FIRST_HANDLE ? xa_load(&vol->nodes, file) : by_handle(vol, file);
+
+	if (!node)
+		return file < FIRST_HANDLE ? read_node(vol, file) : ERR_PTR(-EBADF);
+	if (!node->users++) {
+		list_del(&node->idle);
+		vol->nidle--;
+	}
+	return &node->inode;
+}
+
+struct simplefs_inode *sfs_get_writable(struct sfs *vol, uint64_t file)
+{
+	if (!vol->fs.writable || vol->fs.error)
+		return ERR_PTR(vol->fs.error ?: -EROFS);
+	if (file < FIRST_HANDLE ? simplefs_is_system(&vol->fs, file) :
+	    by_handle(vol, file) && simplefs_is_system(&vol->fs, by_handle(vol, file)->inode.ino))
+		return ERR_PTR(shim_fail(-EPERM, "a system file cannot be changed"));
+	return sfs_get(vol, file);
+}
+
+struct simplefs_inode *sfs_new(struct sfs *vol, const struct simplefs_inode *fields, u32 ino)
+{
+	struct node *node = shim_alloc(sizeof(*node), true);
+	int err;
+
+	if (!node)
+		return ERR_PTR(-ENOMEM);
+	node->inode = *fields;
+	err = simplefs_inode_create(&vol->fs, &node->inode, ino);
+	if (!err) {
+		err = xa_err(xa_replace(&vol->nodes, node->inode.ino, node));
+		if (err)
+			simplefs_inode_delete(&node->inode);
+	}
+	if (err) {
+		free_node(vol, node);
+		return ERR_PTR(err);
+	}
+	node->users = 1;
+	return &node->inode;
+}
+
+static int delete_node(struct sfs *vol, struct node *node)
+{
+	int err = simplefs_begin(&vol->fs, 0);
+
+	if (!err) {
+		err = simplefs_inode_delete(&node->inode);
+		simplefs_end(&vol->fs);
+	}
+	free_node(vol, node);
+	return err;
+}
+
+int sfs_put(struct sfs *vol, struct simplefs_inode *inode)
+{
+	struct node *node;
+
+	if (IS_ERR_OR_NULL(inode))
+		return 0;
+	node = to_node(inode);
+	if (--node->users)
+		return 0;
+	if (!inode->links && vol->fs.writable && !simplefs_is_system(&vol->fs, inode->ino))
+		return delete_node(vol, node);
+
+	/* The attribute table changes behind this copy's back. */
+	if (!inode->links || simplefs_is_system(&vol->fs, inode->ino)) {
+		free_node(vol, node);
+		return 0;
+	}
+	list_add_tail(&node->idle, &vol->idle);
+	if (++vol->nidle > MAX_IDLE) {
+		node = list_first_entry(&vol->idle, struct node, idle);
+		list_del(&node->idle);
+		vol->nidle--;
+		free_node(vol, node);
+	}
+	return 0;
+}
+
+s64 sfs_finish(struct sfs *vol, struct simplefs_inode *inode, s64 result)
+{
+	int err = sfs_put(vol, inode);
+
+	return result < 0 || !err ? result : err;
+}
+
+int sfs_hold(struct sfs *vol, uint32_t ino, uint64_t *handle)
+{
+	struct simplefs_inode *inode = sfs_get(vol, ino);
+	struct node *node;
+
+	if (IS_ERR(inode))
+		return PTR_ERR(inode);
+	node = to_node(inode);
+	if (!node->holds) {
+		while (xa_load(&vol->handles, vol->lowest_handle))
+			vol->lowest_handle++;
+		node->slot = vol->lowest_handle;
+		if (xa_is_err(xa_replace(&vol->handles, node->slot, node)))
+			return sfs_finish(vol, inode, -ENOMEM);
+	}
+	node->holds++;
+	*handle = FIRST_HANDLE + node->slot;
+	return 0;
+}
+
+int sfs_drop(struct sfs *vol, uint64_t handle)
+{
+	struct node *node = by_handle(vol, handle);
+
+	if (!node)
+		return -EBADF;
+	if (!--node->holds) {
+		xa_erase(&vol->handles, node->slot);
+		vol->lowest_handle = min(vol->lowest_handle, node->slot);
+	}
+	return sfs_put(vol, &node->inode);
+}
+
+int sfs_drop_all(struct sfs *vol)
+{
+	unsigned long slot = 0;
+	int first = 0;
+
+	while (xa_next(&vol->handles, &slot, ULONG_MAX)) {
+		int err = sfs_drop(vol, FIRST_HANDLE + slot);
+
+		first = first ?: err;
+	}
+	return first;
+}
+
+void sfs_free_nodes(struct sfs *vol)
+{
+	unsigned long index;
+	struct node *node;
+
+	xa_for_each(&vol->handles, index, node)
+		free_node(vol, node);
+	xa_destroy(&vol->handles);
+	xa_for_each(&vol->nodes, index, node)
+		free_node(vol, node);
+}

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The buffer cache. Read-ahead only notes a run of blocks, which is read in one
+ * request when it ends or when one of its blocks is asked for.
+ */
+#include "shim.h"
+
+/* 16 MiB of buffers that nobody holds. */
+#define MAX_IDLE	4096
+
+void shim_cache_init(struct super_block *sb, struct sfs_disk *disk)
+{
+	*sb = (struct super_block){ .disk = disk };
+	INIT_LIST_HEAD(&sb->lru);
+}
+
+void shim_cache_destroy(struct super_block *sb)
+{
+	struct buffer_head *bh, *next;
+
+	/* One that is still held has leaked, and is left for a leak checker to find. */
+	list_for_each_entry_safe(bh, next, &sb->lru, lru)
+		free(bh);
+	xa_destroy(&sb->buffers);
+	shim_cache_init(sb, sb->disk);
+}
+
+struct buffer_head *sb_find_get_block(struct super_block *sb, u64 block)
+{
+	struct buffer_head *bh = xa_load(&sb->buffers, block);
+
+	if (bh && !bh->b_count++) {
+		list_del(&bh->lru);
+		sb->nidle--;
+	}
+	return bh;
+}
+
+struct buffer_head *sb_getblk(struct super_block *sb, u64 block)
+{
+	struct buffer_head *bh = sb_find_get_block(sb, block);
+
+	if (bh || block >= sb->disk->nblocks)
+		return bh;
+	bh = shim_alloc(sizeof(*bh) + SFS_BLOCK_SIZE, false);
+	if (!bh)
+		return NULL;
+	*bh = (struct buffer_head){
+		.b_data = (char *)(bh + 1), .b_blocknr = block, .b_count = 1, .sb = sb,
+	};
+	if (xa_is_err(xa_replace(&sb->buffers, block, bh))) {
+		free(bh);
+		return NULL;
+	}
+	return bh;
+}
+
+void brelse(struct buffer_head *bh)
+{
+	struct super_block *sb;
+
+	if (!bh)
+		return;
+	assert(bh->b_count);
+	if (--bh->b_count)
+		return;
+	sb = bh->sb;
+	list_add_tail(&bh->lru, &sb->lru);
+	if (++sb->nidle <= MAX_IDLE)
+		return;
+
+	bh = list_first_entry(&sb->lru, struct buffer_head, lru);
+	list_del(&bh->lru);
+	sb->nidle--;
+	xa_erase(&sb->buffers, bh->b_blocknr);
+	free(bh);
+}
+
+/* A failure is left for sb_bread() to meet again, on the one block that it concerns. */
+static void read_run(struct super_block *sb, struct shim_run run)
+{
+	char data[SHIM_RUN_BLOCKS][SFS_BLOCK_SIZE];
+
+	if (shim_read(sb->disk, run.start, run.count, data))
+		return;
+	for (u32 i = 0; i < run.count; i++) {
+		struct buffer_head *bh = sb_getblk(sb, run.start + i);
+
+		if (bh && !buffer_uptodate(bh)) {
+			memcpy(bh->b_data, data[i], SFS_BLOCK_SIZE);
+			set_buffer_uptodate(bh);
+		}
+		brelse(bh);
+	}
+}
+
+static void end_readahead(struct super_block *sb)
+{
+	if (sb->ahead.count > 1)
+		read_run(sb, sb->ahead);
+	sb->ahead.count = 0;
+}
+
+void sb_breadahead(struct super_block *sb, u64 block)
+{
+	struct shim_run *run = &sb->ahead;
+
+	if (block >= sb->disk->nblocks || block - run->start < run->count ||
+	    xa_load(&sb->buffers, block))
+		return;
+	if (!shim_run_takes(run, block)) {
+		end_readahead(sb);
+		run->start = block;
+	}
+	run->count++;
+}
+
+struct buffer_head *sb_bread(struct super_block *sb, u64 block)
+{
+	struct buffer_head *bh;
+
+	if (block - sb->ahead.start < sb->ahead.count)
+		end_readahead(sb);
+	bh = sb_getblk(sb, block);
+	if (!bh || buffer_uptodate(bh))
+		return bh;
+	if (shim_read(sb->disk, block, 1, bh->b_data)) {
+		brelse(bh);
+		return NULL;
+	}
+	set_buffer_uptodate(bh);
+	return bh;
+}

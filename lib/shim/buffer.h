@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The buffer cache, over an emulated disk. It never writes: the core does that
+ * from its own copies. Include shim.h.
+ */
+#ifndef SIMPLEFS_SHIM_BUFFER_H
+#define SIMPLEFS_SHIM_BUFFER_H
+
+#include "simplefs.h"
+
+struct buffer_head {
+	char *b_data;
+	u64 b_blocknr;
+	void *b_private;
+	unsigned long b_state;
+	unsigned int b_count;
+	struct super_block *sb;
+	struct list_head lru;		/* while nobody holds it */
+};
+
+/* Neighbouring blocks that wait to be read or written in one request. */
+struct shim_run {
+	u32 start, count;
+};
+
+#define SHIM_RUN_BLOCKS	32
+
+static inline bool shim_run_takes(const struct shim_run *run, u64 block)
+{
+	return block == (u64)run->start + run->count && run->count < SHIM_RUN_BLOCKS;
+}
+
+struct super_block {
+	struct sfs_disk *disk;
+	struct xarray buffers;
+	struct list_head lru;
+	unsigned int nidle;
+	struct shim_run ahead;
+	struct shim_run queued;
+	const void *queue[SHIM_RUN_BLOCKS];
+};
+
+void shim_cache_init(struct super_block *sb, struct sfs_disk *disk);
+/* Frees every buffer. None may be held. */
+void shim_cache_destroy(struct super_block *sb);
+
+/* These return NULL on failure. */
+struct buffer_head *sb_getblk(struct super_block *sb, u64 block);
+struct buffer_head *sb_bread(struct super_block *sb, u64 block);
+struct buffer_head *sb_find_get_block(struct super_block *sb, u64 block);
+void sb_breadahead(struct super_block *sb, u64 block);
+void brelse(struct buffer_head *bh);
+
+static inline void get_bh(struct buffer_head *bh)
+{
+	bh->b_count++;
+}
+
+enum { BH_Uptodate, BH_PrivateStart };
+
+#define buffer_uptodate(bh)		test_bit(BH_Uptodate, &(bh)->b_state)
+#define set_buffer_uptodate(bh)		set_bit(BH_Uptodate, &(bh)->b_state)
+#define clear_buffer_uptodate(bh)	clear_bit(BH_Uptodate, &(bh)->b_state)
+
+#define lock_buffer(bh)		((void)(bh))
+#define unlock_buffer(bh)	((void)(bh))
+
+/* Read-ahead is always gathered, so a plug has nothing to do. */
+struct blk_plug {};
+
+#define blk_start_plug(plug)	((void)(plug))
+#define blk_finish_plug(plug)	((void)(plug))
+
+/* Straight to the disk, past the cache. They check the range and count the blocks. */
+int shim_read(struct sfs_disk *disk, u32 block, u32 count, void *data);
+int shim_write(struct sfs_disk *disk, u32 block, u32 count, const void *data);
+int shim_zero(struct sfs_disk *disk, u32 block, u32 count);
+
+void shim_clear_message(void);
+/* Sets sfs_message(), and returns @err. */
+__printf(2, 3)
+int shim_fail(int err, const char *fmt, ...);
+
+#endif

@@ -1,0 +1,154 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The few kernel interfaces that the core uses, imitated in user space.
+ * A volume has one thread at a time, so the locks do nothing.
+ */
+#ifndef SIMPLEFS_SHIM_H
+#define SIMPLEFS_SHIM_H
+
+#include <assert.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <time.h>
+
+#include <asm/byteorder.h>
+#include <linux/types.h>
+#include <linux/xattr.h>
+
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
+typedef __u64 u64;
+typedef __s64 s64;
+
+#define U32_MAX		UINT32_MAX
+#define U64_MAX		((u64)UINT64_MAX)
+#define NSEC_PER_SEC	1000000000L
+
+#define cpu_to_le16	__cpu_to_le16
+#define cpu_to_le32	__cpu_to_le32
+#define cpu_to_le64	__cpu_to_le64
+#define le16_to_cpu	__le16_to_cpu
+#define le32_to_cpu	__le32_to_cpu
+#define le64_to_cpu	__le64_to_cpu
+#define swab32		__swab32
+
+#define __printf(fmt, first)	__attribute__((__format__(__printf__, fmt, first)))
+
+#define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
+#define container_of(ptr, type, member) ((type *)((char *)(ptr) - offsetof(type, member)))
+#define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
+#define round_down(n, unit)	((n) & ~((typeof(n))(unit) - 1))
+#define round_up(n, unit)	round_down((n) + (unit) - 1, unit)
+#define ALIGN			round_up
+
+/* Each use has temporaries of its own, so that uses nest without shadowing. */
+#define pick_named(type, a, op, b, n) \
+	({ type __a##n = (a), __b##n = (b); __a##n op __b##n ? __a##n : __b##n; })
+#define pick(type, a, op, b, n)	pick_named(type, a, op, b, n)
+#define min_t(type, a, b)	pick(type, a, <, b, __COUNTER__)
+#define max_t(type, a, b)	pick(type, a, >, b, __COUNTER__)
+#define min(a, b)		min_t(typeof((a) + (b)), a, b)
+#define max(a, b)		max_t(typeof((a) + (b)), a, b)
+#define min3(a, b, c)		min(min(a, b), c)
+#define clamp(n, low, high)	min(max(n, low), high)
+
+#define READ_ONCE(x)		(x)
+#define cmpxchg(ptr, old, new) \
+	({ typeof(*(ptr)) __was = *(ptr); *(ptr) = __was == (old) ? (new) : __was; __was; })
+#define WRITE_ONCE(x, value)	((x) = (value))
+
+/* What the kernel would warn of is a fault in the core, and no cause to go on. */
+#define WARN_ON_ONCE(condition)	({ bool __hit = (condition); assert(!__hit); __hit; })
+
+static inline void *ERR_PTR(long error)
+{
+	return (void *)error;
+}
+
+static inline long PTR_ERR(const void *ptr)
+{
+	return (long)ptr;
+}
+
+static inline bool IS_ERR(const void *ptr)
+{
+	return (unsigned long)ptr >= (unsigned long)-4095;
+}
+
+static inline bool IS_ERR_OR_NULL(const void *ptr)
+{
+	return !ptr || IS_ERR(ptr);
+}
+
+static inline int PTR_ERR_OR_ZERO(const void *ptr)
+{
+	return IS_ERR(ptr) ? PTR_ERR(ptr) : 0;
+}
+
+#define ERR_CAST(ptr)	((void *)(ptr))
+
+/* All memory comes from here, so that a test can make it fail with ld's --wrap. */
+void *shim_alloc(size_t size, bool zeroed);
+
+#define kmalloc(size, gfp)		shim_alloc(size, false)
+#define kzalloc(size, gfp)		shim_alloc(size, true)
+#define kmalloc_array(n, size, gfp)	shim_alloc((size_t)(n) * (size), false)
+#define kcalloc(n, size, gfp)		shim_alloc((size_t)(n) * (size), true)
+#define kvmalloc			kmalloc
+#define kvzalloc			kzalloc
+#define kvmalloc_array			kmalloc_array
+#define kvcalloc			kcalloc
+#define kfree				free
+#define kvfree				free
+
+struct mutex {};
+struct rw_semaphore {};
+
+#define mutex_init(lock)	((void)(lock))
+#define mutex_lock(lock)	((void)(lock))
+#define mutex_unlock(lock)	((void)(lock))
+#define init_rwsem(lock)	((void)(lock))
+#define down_read(lock)		((void)(lock))
+#define up_read(lock)		((void)(lock))
+#define down_write(lock)	((void)(lock))
+#define up_write(lock)		((void)(lock))
+
+#define cond_resched()			((void)0)
+#define fatal_signal_pending(task)	false
+
+struct qstr {
+	const unsigned char *name;
+	u32 len;
+};
+
+#define QSTR_INIT(text, length)	{ .name = (const unsigned char *)(text), .len = (length) }
+
+struct timespec64 {
+	s64 tv_sec;
+	long tv_nsec;
+};
+
+typedef struct {
+	u64 key[2];
+} siphash_key_t;
+
+u64 siphash(const void *data, size_t len, const siphash_key_t *key);
+u32 __crc32c_le(u32 crc, const void *data, size_t len);
+void get_random_bytes(void *data, size_t len);
+void *memchr_inv(const void *data, int byte, size_t len);
+
+#include "bits.h"
+#include "list.h"
+#include "xarray.h"
+#include "buffer.h"
+
+#endif

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Turning a bare image into a full one, atomically.
+ *
+ * The whole layer is built in memory, as one transaction that is never
+ * committed. Its new blocks are free space to the bare image, and go straight
+ * home. Its few changes to the inode table go into the new log. One sector, the
+ * superblock's, then makes the image full, and a replay does the rest.
+ */
+#include "volume.h"
+
+struct upgrade {
+	struct sfs vol;
+	const struct sfs_format *format;
+	struct timespec64 now;
+	struct simplefs_inode root;
+	struct simplefs_extent journal;
+};
+
+static int check_image(struct simplefs_fs *fs)
+{
+	if (fs->damage.why)
+		return shim_fail(-EUCLEAN, "the image is damaged (%s); run fsck.simplefs",
+				 fs->damage.why);
+	if (fs->extended)
+		return shim_fail(-EEXIST, "the image is full already");
+	if (fs->variant != simplefs_variants)
+		return shim_fail(-EINVAL, "only the simplefs variant can be full, and this is %s",
+				 fs->variant->name);
+	/* Inode 0 and three files. */
+	if (fs->ninodes - fs->inodes.count < 4)
+		return shim_fail(-ENOSPC, "no room: a full image needs 4 free inodes");
+	return 0;
+}
+
+static void start_extension(struct simplefs_fs *fs, const struct sfs_format *format)
+{
+	struct simplefs_super *super = fs->super;
+	size_t from = offsetof(struct simplefs_super, signature);
+
+	memset((char *)super + from, 0, sizeof(*super) - from);
+	memcpy(super->signature, SIMPLEFS_SIGNATURE, sizeof(super->signature));
+	super->version = cpu_to_le32(SIMPLEFS_FORMAT_VERSION);
+	if (format->label)
+		memcpy(super->label, format->label, strlen(format->label));
+	if (format->uuid) {
+		memcpy(super->uuid, format->uuid, sizeof(super->uuid));
+		fs->seed = __crc32c_le(~0U, super->uuid, sizeof(super->uuid));
+	} else {
+		/* A UUID of version 4. */
+		get_random_bytes(super->uuid, sizeof(super->uuid));
+		super->uuid[6] = 0x40 | (super->uuid[6] & 0x0f);
+		super->uuid[8] = 0x80 | (super->uuid[8] & 0x3f);
+		get_random_bytes(&fs->seed, sizeof(fs->seed));
+	}
+	super->seed = cpu_to_le32(fs->seed);
+	fs->extended = true;
+	fs->full = true;
+}
+
+static u32 free_inumber(struct simplefs_fs *fs)
+{
+	return simplefs_bitmap_next_clear(&fs->inodes, 1, fs->ninodes);
+}
+
+static int count_blocks(void *inode, const struct simplefs_extent *ext)
+{
+	((struct simplefs_inode *)inode)->blocks += ext->len;
+	return 0;
+}
+
+/* Gives the bare file @from a record at inumber @to, and that as its name in the root. */
+static int adopt(struct upgrade *up, u32 from, u32 to)
+{
+	struct simplefs_fs *fs = &up->vol.fs;
+	struct buffer_head *bh = simplefs_read_block(fs, simplefs_table_block(from));
+	char text[SFS_NUMBER_SIZE];
+	struct qstr name = QSTR_INIT(text, snprintf(text, sizeof(text), "%u", to));
+	struct simplefs_inode inode;
+	int err;
+
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	simplefs_inode_decode(fs, &inode, to, simplefs_inode_in(bh, from), NULL);
+	brelse(bh);
+	sfs_default_attrs(&inode, S_IFREG | 0644, up->format->uid, up->format->gid, up->now);
+	inode.links = 0;
+	err = simplefs_add_spares(fs) ?:
+	      simplefs_walk(&inode, 0, U32_MAX, count_blocks, &inode) ?:
+	      simplefs_inode_attach(&inode) ?:
+	      simplefs_name_add(&up->root, &name, &inode, up->now);
+	simplefs_inode_release(&inode);
+	return err;
+}
+
+static int adopt_all(struct upgrade *up)
+{
+	struct simplefs_fs *fs = &up->vol.fs;
+	struct simplefs_inode reserved = { .fs = fs };
+	int err = 0;
+
+	for (u32 ino = 1; !err; ino++) {
+		ino = simplefs_bitmap_next_set(&fs->inodes, ino, fs->ninodes);
+		if (ino == fs->ninodes)
+			break;
+		if (!simplefs_is_system(fs, ino) && ino != fs->root_ino)
+			err = adopt(up, ino, ino);
+	}
+	if (!err && simplefs_bitmap_test(&fs->inodes, 0)) {
+		u32 ino = free_inumber(fs);
+
+		err = adopt(up, 0, ino) ?:
+		      shim_fail(0, "inode 0 is reserved, so its file is now inode %u", ino);
+	}
+	err = err ?: simplefs_add_spares(fs) ?: simplefs_inode_attach(&reserved);
+	simplefs_inode_release(&reserved);
+	return err;
+}
+
+/* The spares stand in for simplefs_begin(), which might commit. */
+static int build(struct upgrade *up)
+{
+	struct simplefs_fs *fs = &up->vol.fs;
+	int err = sfs_place_journal(fs, &up->journal);
+
+	if (err)
+		return err;
+	start_extension(fs, up->format);
+	err = simplefs_add_spares(fs) ?: sfs_make_table(fs, free_inumber(fs), up->now) ?:
+	      simplefs_add_spares(fs) ?:
+	      sfs_make_journal(fs, free_inumber(fs), &up->journal, up->now) ?:
+	      simplefs_add_spares(fs) ?:
+	      sfs_make_root(fs, &up->root, free_inumber(fs), up->format->uid, up->format->gid,
+			    up->now) ?:
+	      adopt_all(up);
+	if (err == -ENOSPC)
+		return shim_fail(err, "no room for the attribute table and the root directory");
+	return err;
+}
+
+static int switch_over(struct simplefs_fs *fs, const struct simplefs_extent *journal)
+{
+	struct list_head *pins = &fs->journal.logged;
+	struct simplefs_pin *pin, *next;
+	int err;
+
+	simplefs_snapshot(fs, pins);
+	err = simplefs_write_home(fs, pins, false);
+	list_for_each_entry_safe(pin, next, pins, logged)
+		if (pin->bh->b_blocknr >= fs->data_start)
+			simplefs_unpin(fs, pin);
+
+	fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC_GUARD);
+	return err ?: simplefs_log_open(fs, journal->block, journal->len) ?:
+	       simplefs_log_reset(fs) ?: simplefs_log_append(fs, pins) ?: simplefs_barrier(fs) ?:
+	       simplefs_super_write(fs) ?: simplefs_barrier(fs);
+}
+
+static int replay(struct sfs *vol, struct sfs_disk *disk)
+{
+	int err;
+
+	sfs_volume_init(vol, disk);
+	err = simplefs_load(&vol->fs) ?: simplefs_make_writable(&vol->fs) ?:
+	      simplefs_make_read_only(&vol->fs);
+	sfs_volume_destroy(vol);
+	return err;
+}
+
+int sfs_add_layer(struct sfs_disk *disk, const struct sfs_format *format, bool blank)
+{
+	struct upgrade up = { .format = format };
+	struct simplefs_fs *fs = &up.vol.fs;
+	int err;
+
+	sfs_volume_init(&up.vol, disk);
+	sfs_set_clock(&up.vol, format->now);
+	up.now = sfs_now(&up.vol);
+	fs->blank = blank;
+	err = simplefs_load(fs) ?: check_image(fs) ?: build(&up) ?: switch_over(fs, &up.journal);
+	simplefs_inode_release(&up.root);
+	sfs_volume_destroy(&up.vol);
+	return err ?: replay(&up.vol, disk);
+}
+
+int sfs_upgrade(struct sfs_disk *disk, const struct sfs_format *format)
+{
+	shim_clear_message();
+	format = format ?: &sfs_default_format;
+	return sfs_check_label(format->label) ?: sfs_add_layer(disk, format, false);
+}
