@@ -84,7 +84,8 @@ static int set_attrs(struct sfs *vol, struct simplefs_inode *inode, const struct
 		inode->time[SIMPLEFS_MTIME] = sfs_time_in(st->mtime);
 	if (which & SFS_SET_FLAGS)
 		inode->flags = st->flags;
-	inode->time[SIMPLEFS_CTIME] = sfs_now(vol);
+	if (!(which & SFS_KEEP_CTIME))
+		inode->time[SIMPLEFS_CTIME] = sfs_now(vol);
 	simplefs_inode_write(inode);
 	simplefs_end(&vol->fs);
 	return 0;

@@ -93,6 +93,7 @@ struct sfs_stat {
 enum {
 	SFS_SET_MODE = 1, SFS_SET_UID = 2, SFS_SET_GID = 4,
 	SFS_SET_ATIME = 8, SFS_SET_MTIME = 16, SFS_SET_FLAGS = 32,
+	SFS_KEEP_CTIME = 64,	/* for recording an access, which is no change */
 };
 
 int sfs_stat(struct sfs *vol, uint32_t ino, struct sfs_stat *st);
@@ -100,7 +101,8 @@ int sfs_setattr(struct sfs *vol, uint32_t ino, const struct sfs_stat *st, int wh
 
 /*
  * Keeps a file alive after its last name goes. Use *@handle in place of the
- * inumber until sfs_drop(): a bare image reuses the inumber at once.
+ * inumber until sfs_drop(): a bare image reuses the inumber at once. Holds
+ * are counted, and all those on one file share a handle.
  */
 int sfs_hold(struct sfs *vol, uint32_t ino, uint64_t *handle);
 int sfs_drop(struct sfs *vol, uint64_t handle);
