@@ -101,7 +101,7 @@ struct simplefs_record {
 	__le32 ptr[2];		/* doubly and triply indirect */
 	__le32 xattr;
 	__u8 spare[24];
-	__le32 checksum;	/* of the inumber, the inode and the above */
+	__le32 checksum;	/* of the above, the inode and the inumber */
 };
 
 static_assert(sizeof(struct simplefs_record) == 128);

@@ -9,15 +9,20 @@ static bool is_timed(const struct simplefs_fs *fs)
 	return fs->variant->ndirect == SIMPLEFS_TIMED_DIRECT;
 }
 
+/*
+ * The record must not come last. Bytes followed by their own CRC add the same to
+ * any CRC around them, whatever they are, so a torn commit that kept an older
+ * copy of the record would verify.
+ */
 u32 simplefs_record_checksum(const struct simplefs_fs *fs, u32 ino,
 			     const struct simplefs_disk_inode *disk,
 			     const struct simplefs_record *rec)
 {
 	__le32 number = cpu_to_le32(ino);
-	u32 crc = __crc32c_le(fs->seed, (const u8 *)&number, sizeof(number));
+	u32 crc = __crc32c_le(fs->seed, (const u8 *)rec, offsetof(struct simplefs_record, checksum));
 
 	crc = __crc32c_le(crc, (const u8 *)disk, sizeof(*disk));
-	return __crc32c_le(crc, (const u8 *)rec, offsetof(struct simplefs_record, checksum));
+	return __crc32c_le(crc, (const u8 *)&number, sizeof(number));
 }
 
 /* A course scan would miss some of this file's blocks, and so give them away. */
