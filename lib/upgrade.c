@@ -177,7 +177,9 @@ int sfs_add_layer(struct sfs_disk *disk, const struct sfs_format *format, bool b
 	sfs_set_clock(&up.vol, format->now);
 	up.now = sfs_now(&up.vol);
 	fs->blank = blank;
-	err = simplefs_load(fs) ?: check_image(fs) ?: build(&up) ?: switch_over(fs, &up.journal);
+	/* A block that a dead writer freed is not free until the device's cache is flushed. */
+	err = simplefs_load(fs) ?: check_image(fs) ?: simplefs_barrier(fs) ?: build(&up) ?:
+	      switch_over(fs, &up.journal);
 	simplefs_inode_release(&up.root);
 	sfs_volume_destroy(&up.vol);
 	return err ?: replay(&up.vol, disk);
