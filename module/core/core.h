@@ -75,6 +75,7 @@ struct simplefs_fs {
 	u64 device_blocks;
 	bool show_bare;		/* by inumber; a full image is then read-only */
 	bool scan_all;		/* read the inode table past the mark */
+	bool blank;		/* that table has just been zeroed: do not read it */
 	void (*report)(struct simplefs_fs *fs, const struct simplefs_finding *finding);
 	void (*progress)(struct simplefs_fs *fs, u32 done, u32 total);
 

@@ -274,7 +274,7 @@ static void check_system_files(struct simplefs_fs *fs, struct simplefs_inode *in
 int simplefs_scan(struct simplefs_fs *fs)
 {
 	struct scan *scan = kzalloc(sizeof(*scan), GFP_NOFS);
-	u32 end = fs->ninodes;
+	u32 end = fs->blank ? 0 : fs->ninodes;
 	int err;
 
 	if (!scan)
