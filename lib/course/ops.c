@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * simplefs-ops.h and simplefs-disk.h: named files and handles, in the root
+ * directory of one small full image.
+ */
+#include <err.h>
+
+#include "simplefs.h"
+#include "simplefs-ops.h"
+
+#define DISK_BLOCKS	256
+
+static struct sfs_disk *disk;
+static struct sfs *vol;
+static uint32_t root;
+
+static struct handle {
+	bool open;
+	uint32_t ino;		/* SFS_NO_INO once the file is deleted */
+	uint64_t offset;
+} handles[MAX_OPEN_FILES];
+
+static const char *cause(int error)
+{
+	return *sfs_message() ? sfs_message() : strerror(-error);
+}
+
+/* The API has no unmount. A destructor runs after the program's own exit handlers. */
+static void __attribute__((destructor)) close_disk(void)
+{
+	int error = vol ? sfs_unmount(vol) : 0;
+
+	if (error)
+		warnx("cannot save the disk: %s", cause(error));
+	if (disk)
+		sfs_disk_close(disk);
+	vol = NULL;
+	disk = NULL;
+	memset(handles, 0, sizeof(handles));
+}
+
+void simplefs_formatDisk(void)
+{
+	struct sfs_format format = {
+		.nblocks = DISK_BLOCKS, .label = "simplefs", .uid = geteuid(), .gid = getegid(),
+	};
+	const char *path = getenv("SIMPLEFS_DISK") ?: "simplefs.img";
+	struct sfs_info info;
+	int error;
+
+	close_disk();
+	error = sfs_disk_open(path, DISK_BLOCKS, SFS_CREATE, &disk);
+	if (!error)
+		error = sfs_format(disk, &format);
+	if (!error)
+		error = sfs_mount(disk, 0, &vol);
+	if (error)
+		errx(1, "cannot format %s: %s", path, cause(error));
+	sfs_info(vol, &info);
+	root = info.root;
+}
+
+static bool find_name(const char *name, uint32_t *ino)
+{
+	return vol && name && !sfs_lookup(vol, root, name, ino) && *ino != root;
+}
+
+/* The handle, and its file's size, if it is open on a file that still exists. */
+static struct handle *find_handle(int handle, uint64_t *size)
+{
+	struct sfs_stat st;
+
+	if (handle < 0 || handle >= MAX_OPEN_FILES || !handles[handle].open ||
+	    handles[handle].ino == SFS_NO_INO || sfs_stat(vol, handles[handle].ino, &st))
+		return NULL;
+	*size = st.size;
+	return &handles[handle];
+}
+
+int simplefs_create(char *name)
+{
+	struct sfs_stat st = { .mode = S_IFREG | 0644, .uid = geteuid(), .gid = getegid() };
+
+	if (!vol || !name || sfs_create(vol, root, name, NULL, &st))
+		return -1;
+	return st.ino;
+}
+
+void simplefs_delete(char *name)
+{
+	uint32_t ino;
+
+	if (!find_name(name, &ino) || sfs_unlink(vol, root, name))
+		return;
+	for (int i = 0; i < MAX_OPEN_FILES; i++)
+		if (handles[i].ino == ino)
+			handles[i].ino = SFS_NO_INO;
+	sfs_sync(vol);
+}
+
+int simplefs_open(char *name)
+{
+	uint32_t ino;
+
+	if (!find_name(name, &ino))
+		return -1;
+	for (int i = 0; i < MAX_OPEN_FILES; i++) {
+		if (!handles[i].open) {
+			handles[i] = (struct handle){ .open = true, .ino = ino };
+			return i;
+		}
+	}
+	return -1;
+}
+
+void simplefs_close(int handle)
+{
+	if (handle < 0 || handle >= MAX_OPEN_FILES || !handles[handle].open)
+		return;
+	handles[handle].open = false;
+	sfs_sync(vol);
+}
+
+int simplefs_read(int handle, char *buf, int n)
+{
+	uint64_t size;
+	struct handle *h = find_handle(handle, &size);
+
+	if (!h || !buf || n < 0 || h->offset + n > size)
+		return -1;
+	return sfs_read(vol, h->ino, buf, n, h->offset) == n ? 0 : -1;
+}
+
+/*
+ * These files have no holes, so only the part past the end can lack room. It
+ * goes first, and a truncation takes it back before any old byte has changed.
+ */
+int simplefs_write(int handle, char *buf, int n)
+{
+	uint64_t size;
+	struct handle *h = find_handle(handle, &size);
+	int inside;
+
+	if (!h || !buf || n < 0)
+		return -1;
+	inside = h->offset + n > size ? size - h->offset : n;
+	if (sfs_write(vol, h->ino, buf + inside, n - inside, size) == n - inside &&
+	    sfs_write(vol, h->ino, buf, inside, h->offset) == inside)
+		return 0;
+	sfs_truncate(vol, h->ino, size);
+	sfs_sync(vol);
+	return -1;
+}
+
+int simplefs_seek(int handle, int delta)
+{
+	uint64_t size;
+	struct handle *h = find_handle(handle, &size);
+
+	/* An offset below zero wraps round to one past any size. */
+	if (!h || h->offset + delta > size)
+		return -1;
+	h->offset += delta;
+	return 0;
+}
+
+static void print_line(const char *bytes, size_t len)
+{
+	for (size_t i = 0; i < len; i++)
+		printf(bytes[i] >= ' ' && bytes[i] <= '~' ? "%c" : "\\x%02x", (uint8_t)bytes[i]);
+	putchar('\n');
+}
+
+static bool dump_file(void *ctx, const char *name, uint32_t ino, int type, uint64_t next)
+{
+	char piece[BLOCKSIZE];
+	struct sfs_stat st;
+	ssize_t len;
+
+	if (ino == root || sfs_stat(vol, ino, &st))
+		return true;
+	printf("inode %u: %llu bytes, %u blocks, name ", ino, (unsigned long long)st.size,
+	       st.blocks);
+	print_line(name, strlen(name));
+	for (unsigned int at = 0; (len = sfs_read(vol, ino, piece, BLOCKSIZE, at)) > 0; at += len) {
+		printf("%8u: ", at);
+		print_line(piece, len);
+	}
+	return true;
+}
+
+void simplefs_dump(void)
+{
+	struct sfs_info info;
+
+	if (!vol) {
+		puts("no disk: call simplefs_formatDisk() first");
+		return;
+	}
+	sfs_sync(vol);
+	sfs_info(vol, &info);
+	printf("disk %s: %u of %u blocks free, %u of %u inodes free\n", info.label,
+	       info.free_blocks, info.nblocks, info.free_inodes, info.ninodes);
+	sfs_readdir(vol, root, 0, dump_file, NULL);
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The disk under simplefs-ops.h. The course's programs include nothing else,
+ * so this brings in the C library's headers that they count on.
+ */
+#ifndef SIMPLEFS_DISK_H
+#define SIMPLEFS_DISK_H
+
+#include <assert.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/types.h>
+#include <unistd.h>
+
+#define MAX_OPEN_FILES	20
+
+/*
+ * The measures of the course's own disk, by which its programs size their
+ * buffers and loops. They are no limits here: the image has 256 blocks of
+ * 4096 bytes, one file may fill it, and a name may have 255 bytes.
+ */
+#define BLOCKSIZE	64
+#define NUM_BLOCKS	35
+#define NUM_DATA_BLOCKS	30
+#define NUM_INODES	8
+#define MAX_FILES	8
+#define MAX_FILE_SIZE	4	/* in blocks */
+#define MAX_NAME_STRLEN	8
+
+/*
+ * Makes an empty full image in simplefs.img, or in the file that SIMPLEFS_DISK
+ * names, and frees every handle. If it cannot, it says why and exits. The image
+ * is complete once the program has exited.
+ */
+void simplefs_formatDisk(void);
+
+/* Prints the free space, and each file with its content. */
+void simplefs_dump(void);
+
+#endif
