@@ -1,0 +1,184 @@
+simplefs(1)
+
+# NAME
+
+simplefs, svsfs, sfssh - the SimpleFS course shells
+
+# SYNOPSIS
+
+*simplefs* [*-c* _COMMAND_]... _IMAGE_ [_NBLOCKS_]
+
+# DESCRIPTION
+
+The shell works on a SimpleFS image with no root and no kernel module. It reads
+commands from a terminal, where Tab completes and the arrow keys recall, or from
+a pipe. The name that it is run by chooses which course's answers it gives.
+Answers go to standard output, and the reason for a failure to standard error.
+
+With _NBLOCKS_, a missing or shorter _IMAGE_ is made that many blocks of 4096
+bytes long, and *format* uses that many. A file is never shortened. Without
+_NBLOCKS_ the size is the image's own.
+
+Each command is on the disk when it ends. The shell refuses to write to an image
+that is mounted or has another writer. A file that it may not write is opened
+read-only, and a damaged image mounts read-only.
+
+# OPTIONS
+
+*-c* _COMMAND_
+	Mount the image if the command needs that, run it, and print only its
+	result: *cat* prints the file and nothing else. Several run in order, and
+	the first failure ends the run. If none of them writes, the image is only
+	read, and is neither made nor locked.
+
+*-h*, *--help*
+	Show the options and the commands.
+
+*-V*, *--version*
+	Show the version.
+
+# COMMANDS
+
+A _bare_ image is the course's format, in which a file has only an inumber. A
+_full_ image also has names and directories. There an _INODE_ that is not all
+digits is a path: *cat 7* shows inode 7, and *cat /7* the file named 7. Paths
+start at the root, and symbolic links are not followed.
+
+*format*
+	Make an empty bare image, without asking. Fails on a mounted disk.
+
+*mount*
+	Scan the image. All commands below but *debug*, *map* and *upgrade* need it.
+
+*debug*
+	List the superblock, and each inode in use with its blocks and any damage.
+
+*create*
+	Make an empty file in the first free inode. On a full image the inumber
+	is also its name, in the root directory.
+
+*delete* _INODE_
+	Remove a file or an empty directory. An inumber loses all of its names.
+	The system files of a full image cannot be deleted or overwritten.
+
+*getsize* _INODE_
+	Show a file's size in bytes.
+
+*cat* _INODE_
+	Print a file.
+
+*copyin* _FILE_ _INODE_
+	Replace a file's content with that of the host's _FILE_. A path may be new,
+	or name the directory to copy into. If the disk fills, what fitted is kept.
+
+*copyout* _INODE_ _FILE_
+	Copy a file to the host.
+
+*ls* [_PATH_]
+	List the inumber, mode, size and name of each file in a directory.
+
+*mkdir* _PATH_
+	Make a directory. Needs a full image.
+
+*rm* _PATH_
+	Remove one name, or an empty directory.
+
+*df*
+	Count the blocks and the inodes, used and free.
+
+*map* [_FILE_.svg]
+	Draw the disk in the terminal, or as a picture. See *THE MAP*.
+
+*upgrade*
+	Turn a sound bare image of the simplefs variant into a full one, in place.
+	Each file is named by its inumber. A crash leaves one kind or the other.
+
+*help*, *quit*, *exit*
+	List the commands, or leave.
+
+# DIALECTS
+
+[[ 
+:[ *simplefs*
+:[ *svsfs*
+:[ *sfssh*
+|  variant that *format* writes
+:  simplefs
+:  svsfs
+:  simplefs
+|  first inumber
+:  1
+:  1
+:  0
+|  to remove a file
+:  *delete*
+:  *delete*
+:  *remove*
+|  to show its size
+:  *getsize*
+:  *getsize*
+:  *stat*
+|  prompt goes to
+:  stdout
+:  stdout
+:  stderr
+|  blocks read and written, on exit
+:  yes
+:  no
+:  yes
+
+Each mounts every variant. *sfssh* does not mount an image whose counts of inodes
+and inode blocks disagree, and its *cat* of a free inode answers "0 bytes copied".
+The counts of reads and writes are true of this program, which has a cache, and
+so differ from those of a course's solution.
+
+# SCRIPTS
+
+A script is UTF-8, with or without a byte-order mark, and with any kind of line
+ending. A line has at most 8192 bytes. Quotes, backslashes and *#* work as in
+*sh*(1), and nothing is expanded. When a name is shown, control characters and
+bytes that are not UTF-8 appear as \\xNN.
+
+# THE MAP
+
+Each row starts with the number of its first block. A long stretch of free
+blocks or of empty inode table is folded into one row. If the rest needs more than
+32 rows, a cell stands for several blocks, and shows damage if it has any and
+otherwise its main user.
+
+The twelve largest files have a colour and a letter each, and the others share
+one. A capital letter, or a dot in the picture, marks a pointer block. A block that
+is used twice is drawn as damage, and so is the table block of a faulty inode. The
+bar at the top of the picture shows each part's share of the whole disk.
+
+# ENVIRONMENT
+
+*NO_COLOR*
+	If set and not empty, the map in the terminal has no colour.
+
+Key bindings come from *editrc*(5).
+
+# EXIT STATUS
+
+0 on success, 1 on failure, and 2 for wrong arguments. As in the courses, a command
+that fails changes the status only under *-c*.
+
+# EXAMPLES
+
+Make a course image and put a file in it:
+
+```
+simplefs -c format -c create -c 'copyin notes.txt 1' disk.img 200
+```
+
+Give it directories, and draw it:
+
+```
+simplefs -c upgrade -c 'mkdir "my docs"' \\
+         -c 'copyin notes.txt "my docs"' -c 'map disk.svg' disk.img
+simplefs -c 'cat "my docs/notes.txt"' disk.img | wc
+```
+
+# SEE ALSO
+
+*mkfs.simplefs*(8), *fsck.simplefs*(8), *simplefs-fuse*(1), *simplefs*(5)

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The table of commands, and what is done before and after every one.
+ */
+#include <ctype.h>
+#include <string.h>
+
+#include "shell.h"
+
+enum {
+	MOUNTED = 1,	/* needs a mounted disk */
+	UNMOUNTED = 2,	/* refuses one */
+	WRITES = 4,
+	SFSSH_ONLY = 8,
+	NOT_SFSSH = 16,
+};
+
+static enum outcome do_help(struct shell *sh, char **arg);
+
+static enum outcome do_quit(struct shell *sh, char **arg)
+{
+	sh->quit = true;
+	return DONE;
+}
+
+const struct command commands[] = {
+	{ "format",	"",	do_format,	UNMOUNTED | WRITES },
+	{ "mount",	"",	do_mount,	UNMOUNTED },
+	{ "debug",	"",	do_debug,	0 },
+	{ "create",	"",	do_create,	MOUNTED | WRITES },
+	{ "delete",	"i",	do_delete,	MOUNTED | WRITES | NOT_SFSSH },
+	{ "remove",	"i",	do_delete,	MOUNTED | WRITES | SFSSH_ONLY },
+	{ "cat",	"i",	do_cat,		MOUNTED },
+	{ "getsize",	"i",	do_getsize,	MOUNTED | NOT_SFSSH },
+	{ "stat",	"i",	do_getsize,	MOUNTED | SFSSH_ONLY },
+	{ "copyin",	"fi",	do_copyin,	MOUNTED | WRITES },
+	{ "copyout",	"if",	do_copyout,	MOUNTED },
+	{ "ls",		"P",	do_ls,		MOUNTED },
+	{ "mkdir",	"p",	do_mkdir,	MOUNTED | WRITES },
+	{ "rm",		"p",	do_rm,		MOUNTED | WRITES },
+	{ "df",		"",	do_df,		MOUNTED },
+	{ "map",	"F",	do_map,		0 },
+	{ "upgrade",	"",	do_upgrade,	WRITES },
+	{ "help",	"",	do_help,	0 },
+	{ "quit",	"",	do_quit,	0 },
+	{ "exit",	"",	do_quit,	0 },
+	{ }
+};
+
+bool has_command(const struct shell *sh, const struct command *command)
+{
+	return !(command->flags & (sh->dialect->sfssh ? NOT_SFSSH : SFSSH_ONLY));
+}
+
+const struct command *find_command(const struct shell *sh, const char *name)
+{
+	for (const struct command *command = commands; command->name; command++)
+		if (has_command(sh, command) && !strcmp(command->name, name))
+			return command;
+	return NULL;
+}
+
+/* Two of the courses name the arguments at greater length in a usage line. */
+static void print_args(FILE *out, const char *args, bool at_length)
+{
+	for (; *args; args++) {
+		if (*args == 'i')
+			fputs(at_length ? " <inumber>" : " <inode>", out);
+		else if (*args == 'f')
+			fputs(at_length ? " <filename>" : " <file>", out);
+		else if (*args == 'F')
+			fputs(" [<file.svg>]", out);
+		else
+			fputs(*args == 'p' ? " <path>" : " [<path>]", out);
+	}
+	fputc('\n', out);
+}
+
+static enum outcome do_help(struct shell *sh, char **arg)
+{
+	puts("Commands are:");
+	for (const struct command *command = commands; command->name; command++) {
+		if (has_command(sh, command)) {
+			printf("    %-*s", *command->args ? 7 : 0, command->name);
+			print_args(stdout, command->args, false);
+		}
+	}
+	return DONE;
+}
+
+/* The command that @words spell, or NULL after the course's complaint. */
+static const struct command *check_words(struct shell *sh, const struct words *words)
+{
+	const struct command *command = find_command(sh, words->word[0]);
+	FILE *out = sh->batch ? stderr : stdout;
+	bool sfssh = sh->dialect->sfssh;
+	int given = words->count - 1;
+
+	if (!command) {
+		fputs(sfssh ? "Unknown command: " : "unknown command: ", out);
+		put_text(out, words->word[0]);
+		fprintf(out, "\n%s 'help' for a list of commands.\n", sfssh ? "Type" : "type");
+		return NULL;
+	}
+	if (given > strlen(command->args) || islower(command->args[given])) {
+		fprintf(out, "%s: %s", sfssh ? "Usage" : "use", command->name);
+		print_args(out, command->args, !sfssh);
+		return NULL;
+	}
+	return command;
+}
+
+static enum outcome prepare(struct shell *sh, unsigned int flags)
+{
+	if ((flags & WRITES) && sh->read_only)
+		return fail("%s is open read-only", sh->path);
+	if ((flags & UNMOUNTED) && sh->vol)
+		return sh->batch ? unmount_disk(sh) : fail("the disk is mounted");
+	if (!(flags & MOUNTED))
+		return DONE;
+
+	if (!sh->vol && !sh->batch)
+		return fail("the disk is not mounted: type 'mount'");
+	if (!sh->vol && mount_disk(sh))
+		return FAILED;
+	if ((flags & WRITES) && sh->info.read_only)
+		return fail("the disk is mounted read-only");
+	return DONE;
+}
+
+static enum outcome run_command(struct shell *sh, const struct command *command, char **arg)
+{
+	enum outcome outcome;
+	int error;
+
+	if (prepare(sh, command->flags))
+		return FAILED;
+	outcome = command->run(sh, arg);
+
+	/* A commit also makes freed blocks available, so the lowest is taken next. */
+	error = (command->flags & WRITES) && sh->vol ? sfs_sync(sh->vol) : 0;
+	return error ? fail_library(sh->path, error) : outcome;
+}
+
+bool line_writes(const struct shell *sh, const char *line)
+{
+	const struct command *command;
+	struct words words;
+
+	if (split_words(line, &words) || !words.count)
+		return false;
+	command = find_command(sh, words.word[0]);
+	return command && (command->flags & WRITES);
+}
+
+enum outcome run_line(struct shell *sh, const char *line)
+{
+	const struct command *command;
+	enum outcome outcome;
+	struct words words;
+	const char *wrong = split_words(line, &words);
+
+	if (wrong)
+		return fail("%s", wrong);
+	if (!words.count)
+		return DONE;
+	command = check_words(sh, &words);
+	if (!command)
+		return ANSWERED;
+	outcome = run_command(sh, command, words.word + 1);
+	if (outcome == FAILED && !sh->batch)
+		printf("%s failed!\n", command->name);
+	return outcome;
+}

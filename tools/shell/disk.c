@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The commands that work on the disk as a whole: format, mount, upgrade and df.
+ */
+#include <unistd.h>
+
+#include "shell.h"
+#include "volume.h"
+
+enum outcome mount_disk(struct shell *sh)
+{
+	int error = sfs_mount(sh->disk, sh->read_only ? SFS_READ_ONLY : 0, &sh->vol);
+	const struct simplefs_fs *fs;
+
+	if (error)
+		return fail_library(sh->path, error);
+	fs = &sh->vol->fs;
+	if (sh->dialect->sfssh && le32_to_cpu(fs->super->ninodes) != fs->ninodes) {
+		unmount_disk(sh);
+		return fail("%s: the superblock's counts of inodes and inode blocks disagree",
+			    sh->path);
+	}
+	sfs_info(sh->vol, &sh->info);
+	if (sh->info.damaged || (sh->info.read_only && !sh->read_only))
+		fail("%s is mounted read-only: %s", sh->path, sfs_message());
+	return DONE;
+}
+
+enum outcome unmount_disk(struct shell *sh)
+{
+	int error = sh->vol ? sfs_unmount(sh->vol) : 0;
+
+	sh->vol = NULL;
+	return error ? fail_library(sh->path, error) : DONE;
+}
+
+enum outcome do_format(struct shell *sh, char **arg)
+{
+	struct sfs_format format = {
+		.variant = sh->dialect->variant, .nblocks = sh->nblocks, .bare = true,
+	};
+	int error = sfs_format(sh->disk, &format);
+
+	if (error)
+		return fail_library(sh->path, error);
+	puts("disk formatted.");
+	return DONE;
+}
+
+enum outcome do_mount(struct shell *sh, char **arg)
+{
+	if (mount_disk(sh))
+		return FAILED;
+	puts("disk mounted.");
+	return DONE;
+}
+
+enum outcome do_upgrade(struct shell *sh, char **arg)
+{
+	struct sfs_format format = { .uid = geteuid(), .gid = getegid() };
+	bool was_mounted = sh->vol;
+	int error;
+
+	if (unmount_disk(sh))
+		return FAILED;
+	error = sfs_upgrade(sh->disk, &format);
+	if (error)
+		fail_library(sh->path, error);
+	if ((was_mounted && mount_disk(sh)) || error)
+		return FAILED;
+	puts("disk upgraded.");
+	return DONE;
+}
+
+enum outcome do_df(struct shell *sh, char **arg)
+{
+	struct sfs_info info;
+
+	sfs_info(sh->vol, &info);
+	printf("%-6s %10s %10s %10s\n", "", "total", "used", "free");
+	printf("blocks %10u %10u %10u\n", info.nblocks, info.nblocks - info.free_blocks,
+	       info.free_blocks);
+	printf("inodes %10u %10u %10u\n", info.ninodes, info.ninodes - info.free_inodes,
+	       info.free_inodes);
+	return DONE;
+}

@@ -1,0 +1,249 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The courses' shell, which takes its dialect from the name that it is run by:
+ * the options, opening the image, and the loop over the commands.
+ */
+#include <errno.h>
+#include <getopt.h>
+#include <inttypes.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "shell.h"
+
+#define EXIT_USAGE	2
+
+static const struct dialect dialects[] = {
+	{ "simplefs", "simplefs", " simplefs> ", .first_ino = 1, .counts = true },
+	{ "svsfs", "svsfs", " svsfs> ", .first_ino = 1 },
+	{ "sfssh", "simplefs", "sfs> ", .sfssh = true, .counts = true },
+	{ }
+};
+
+volatile sig_atomic_t caught_signal;
+
+static const struct dialect *choose_dialect(const char *name)
+{
+	for (const struct dialect *dialect = dialects; dialect->name; dialect++)
+		if (!strcmp(dialect->name, name))
+			return dialect;
+	return dialects;
+}
+
+static void usage(const struct shell *sh, FILE *out)
+{
+	fprintf(out, "usage: %s [-c COMMAND]... IMAGE [NBLOCKS]\n", sh->dialect->name);
+}
+
+static void help(struct shell *sh)
+{
+	usage(sh, stdout);
+	puts("\nWork on a SimpleFS image, with commands from a terminal or a pipe.\n"
+	     "With NBLOCKS, a missing or shorter IMAGE is made that many blocks long.\n\n"
+	     "  -c COMMAND     mount, run COMMAND, print only its result; stop at a failure\n"
+	     "  -h, --help     show this text\n"
+	     "  -V, --version  show the version\n");
+	run_line(sh, "help");
+	puts("\nOn a full image a path may stand for <inode>. See simplefs(1).");
+}
+
+static void note_signal(int number)
+{
+	caught_signal = number;
+}
+
+/* The first signal lets the shell unmount, and a second one does not wait. */
+static void catch_signals(void)
+{
+	static const int signals[] = { SIGHUP, SIGINT, SIGTERM, SIGPIPE, 0 };
+	struct sigaction action = { .sa_handler = note_signal }, old;
+
+	for (const int *number = signals; *number; number++) {
+		action.sa_flags = *number == SIGPIPE ? 0 : SA_RESETHAND;
+		if (!sigaction(*number, NULL, &old) && old.sa_handler != SIG_IGN)
+			sigaction(*number, &action, NULL);
+	}
+}
+
+static enum outcome open_image(struct shell *sh)
+{
+	int flags = sh->nblocks ? SFS_CREATE : 0;
+	int error;
+
+	if (sh->read_only)
+		error = sfs_disk_open(sh->path, 0, SFS_READ_ONLY, &sh->disk);
+	else
+		error = sfs_disk_open(sh->path, sh->nblocks, flags, &sh->disk);
+
+	if ((error == -EACCES || error == -EPERM || error == -EROFS) && !sh->batch &&
+	    !sfs_disk_open(sh->path, 0, SFS_READ_ONLY, &sh->disk)) {
+		fail("%s: %s; opened read-only", sh->path, strerror(-error));
+		sh->read_only = true;
+		error = 0;
+	}
+	if (error == -ENOENT && !sh->nblocks && !sh->read_only)
+		return fail("%s: %s; give NBLOCKS to make it", sh->path, strerror(ENOENT));
+	if (error)
+		return fail_library(sh->path, error);
+	return stat(sh->path, &sh->image) ? fail_errno(sh->path, errno) : DONE;
+}
+
+static bool run_batch(struct shell *sh, char **lines)
+{
+	for (; *lines && !sh->quit; lines++)
+		if (caught_signal || run_line(sh, *lines) != DONE)
+			return false;
+	return true;
+}
+
+/* As in the courses, a command that fails ends neither the script nor its success. */
+static bool run_script(struct shell *sh)
+{
+	char line[MAX_LINE + 2];
+	struct words words;
+	int got = 0;
+
+	while (!sh->quit && !caught_signal) {
+		fputs(sh->dialect->prompt, sh->dialect->sfssh ? stderr : stdout);
+		fflush(NULL);
+		do
+			got = read_script(line);
+		while (got > 0 && !split_words(line, &words) && !words.count);
+		if (got <= 0)
+			break;
+		run_line(sh, line);
+	}
+	script_line = 0;
+	return got >= 0;
+}
+
+static bool run_terminal(struct shell *sh)
+{
+	edit_start(sh);
+	while (!sh->quit && !caught_signal) {
+		const char *line = edit_line();
+
+		if (line) {
+			run_line(sh, line);
+		} else {
+			putchar('\n');
+			sh->quit = !caught_signal;
+		}
+		/* Ctrl-C gives up the line or the command, and not the shell. */
+		if (caught_signal == SIGINT) {
+			caught_signal = 0;
+			catch_signals();
+		}
+	}
+	edit_stop();
+	return true;
+}
+
+static bool run_session(struct shell *sh)
+{
+	const struct dialect *dialect = sh->dialect;
+	bool ok;
+
+	if (!dialect->sfssh) {
+		fputs("opened emulated disk image ", stdout);
+		put_text(stdout, sh->path);
+		printf(" with %" PRIu64 " blocks\n", sh->nblocks ?: sh->disk->nblocks);
+	}
+	ok = isatty(STDIN_FILENO) && isatty(STDOUT_FILENO) ? run_terminal(sh) : run_script(sh);
+	if (unmount_disk(sh))
+		ok = false;
+	if (dialect->counts)
+		printf("%s%" PRIu64 " disk block reads\n%" PRIu64 " disk block writes\n",
+		       dialect->sfssh ? "" : "closing emulated disk.\n",
+		       sh->disk->reads, sh->disk->writes);
+	return ok;
+}
+
+static int run(struct shell *sh, char **lines)
+{
+	bool ok;
+
+	/* Commands that only read take no lock, and leave every byte as it is. */
+	sh->read_only = sh->batch;
+	for (char **line = lines; *line; line++)
+		if (line_writes(sh, *line))
+			sh->read_only = false;
+	if (open_image(sh))
+		return EXIT_FAILURE;
+
+	if (!sh->batch || !sh->read_only)
+		catch_signals();
+	ok = sh->batch ? run_batch(sh, lines) : run_session(sh);
+	if (unmount_disk(sh))
+		ok = false;
+	sfs_disk_close(sh->disk);
+	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+/* Returns the exit status, or -1 to go on. */
+static int parse_options(struct shell *sh, int argc, char **argv, char **lines)
+{
+	static const struct option options[] = {
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{ }
+	};
+	int option;
+
+	while ((option = getopt_long(argc, argv, "c:hV", options, NULL)) != -1) {
+		switch (option) {
+		case 'c':
+			*lines++ = optarg;
+			sh->batch = true;
+			break;
+		case 'h':
+			help(sh);
+			return EXIT_SUCCESS;
+		case 'V':
+			printf("%s %s\n", sh->dialect->name, SIMPLEFS_VERSION);
+			return EXIT_SUCCESS;
+		default:
+			usage(sh, stderr);
+			return EXIT_USAGE;
+		}
+	}
+	argv += optind;
+	if (!argv[0] || argc - optind > 2) {
+		usage(sh, stderr);
+		return EXIT_USAGE;
+	}
+	sh->path = argv[0];
+	if (argv[1] && (!parse_number(argv[1], &sh->nblocks) || !sh->nblocks)) {
+		fail("NBLOCKS must be a number from 1 to %u, not '%s'", UINT32_MAX, argv[1]);
+		return EXIT_USAGE;
+	}
+	return -1;
+}
+
+int main(int argc, char **argv)
+{
+	struct shell sh = { .dialect = choose_dialect(program_invocation_short_name) };
+	char **lines = must(calloc(argc + 1, sizeof(*lines)));
+	int status;
+
+	/* Names are shown as UTF-8, so that a picture is the same in every locale. */
+	setlocale(LC_CTYPE, "C.UTF-8");
+	setvbuf(stderr, NULL, _IOLBF, 0);
+	sh.umask = umask(0);
+	umask(sh.umask);
+
+	status = parse_options(&sh, argc, argv, lines);
+	if (status < 0)
+		status = run(&sh, lines);
+	free(lines);
+	if (caught_signal) {
+		fflush(stdout);
+		signal(caught_signal, SIG_DFL);
+		raise(caught_signal);
+	}
+	if (!status && close_output(stdout, "standard output"))
+		status = EXIT_FAILURE;
+	return status;
+}

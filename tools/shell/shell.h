@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the parts of the shell share. Standard output carries a course's exact
+ * answers, and the reason for a failure goes to standard error.
+ */
+#ifndef SHELL_H
+#define SHELL_H
+
+#include <signal.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "simplefs.h"
+
+#define MAX_LINE	8192
+#define MAX_WORDS	4	/* one more than any command has */
+
+/* How one course's shell differs from the others. */
+struct dialect {
+	const char *name, *variant, *prompt;
+	uint32_t first_ino;
+	bool sfssh;		/* words its answers, and is strict, as that course is */
+	bool counts;		/* says on exit how many blocks it read and wrote */
+};
+
+struct shell {
+	const struct dialect *dialect;
+	const char *path;
+	struct stat image;
+	uint32_t nblocks;	/* what format makes; 0 for the whole disk */
+	struct sfs_disk *disk;
+	bool read_only;
+	struct sfs *vol;	/* NULL while unmounted */
+	struct sfs_info info;	/* as of the mount */
+	bool batch;		/* the commands come from -c */
+	bool quit;
+	mode_t umask;
+};
+
+enum outcome {
+	DONE,
+	FAILED,		/* the answer is "COMMAND failed!" */
+	ANSWERED,	/* a failure that has had the course's answer */
+};
+
+/* main.c */
+extern volatile sig_atomic_t caught_signal;
+
+/* text.c */
+extern unsigned long script_line;	/* for messages; 0 outside a script */
+void put_text(FILE *out, const char *text);
+int text_width(const char *text, int max, const char **tail);
+bool is_plain(const char *text);
+enum outcome fail(const char *fmt, ...) __attribute__((format(printf, 1, 2)));
+enum outcome fail_errno(const char *what, int error);
+enum outcome fail_library(const char *what, int error);
+const char *human_size(uint64_t bytes, char text[static 16]);
+void *must(void *memory);
+
+/* input.c */
+struct words {
+	int count;
+	char *word[MAX_WORDS + 1];	/* the first few, then NULL */
+	char *last;
+	bool unfinished;		/* the line ends inside the last word */
+	char quote;			/* left open */
+	char text[MAX_LINE + 1];
+};
+
+const char *split_words(const char *line, struct words *words);
+bool is_number(const char *text);
+bool parse_number(const char *text, uint32_t *number);
+int read_script(char line[static MAX_LINE + 2]);
+
+/* edit.c */
+void edit_start(struct shell *sh);
+const char *edit_line(void);
+void edit_stop(void);
+
+/* commands.c */
+struct command {
+	const char *name;
+	const char *args;	/* a letter each: i inode, p path, f host's file; capital if optional */
+	enum outcome (*run)(struct shell *sh, char **arg);
+	unsigned int flags;
+};
+
+extern const struct command commands[];
+bool has_command(const struct shell *sh, const struct command *command);
+const struct command *find_command(const struct shell *sh, const char *name);
+bool line_writes(const struct shell *sh, const char *line);
+enum outcome run_line(struct shell *sh, const char *line);
+
+/* disk.c */
+enum outcome mount_disk(struct shell *sh);
+enum outcome unmount_disk(struct shell *sh);
+enum outcome do_format(struct shell *sh, char **arg);
+enum outcome do_mount(struct shell *sh, char **arg);
+enum outcome do_upgrade(struct shell *sh, char **arg);
+enum outcome do_df(struct shell *sh, char **arg);
+
+/* files.c */
+enum outcome find_file(struct shell *sh, const char *name, bool to_change, struct sfs_stat *st);
+enum outcome make_file(struct shell *sh, const char *path, mode_t mode, struct sfs_stat *st);
+enum outcome do_create(struct shell *sh, char **arg);
+enum outcome do_delete(struct shell *sh, char **arg);
+enum outcome do_getsize(struct shell *sh, char **arg);
+enum outcome do_mkdir(struct shell *sh, char **arg);
+enum outcome do_rm(struct shell *sh, char **arg);
+
+/* list.c */
+struct entry {
+	char *name;
+	uint32_t ino;
+	bool is_dir;
+};
+
+struct listing {
+	struct entry *entry;
+	size_t count;
+};
+
+void listing_add(struct listing *list, const char *name, uint32_t ino, bool is_dir);
+void listing_sort(struct listing *list);
+void listing_free(struct listing *list);
+int list_directory(struct sfs *vol, uint32_t dir, struct listing *list);
+/* For a full image. Returns 0 to go on. The front of a very long @path is cut off. */
+typedef int (*name_visit_t)(void *ctx, uint32_t dir, const struct entry *entry, const char *path);
+int walk_names(struct sfs *vol, name_visit_t visit, void *ctx);
+enum outcome do_ls(struct shell *sh, char **arg);
+
+/* copy.c */
+FILE *open_output(struct shell *sh, const char *path);
+enum outcome close_output(FILE *out, const char *path);
+enum outcome do_cat(struct shell *sh, char **arg);
+enum outcome do_copyin(struct shell *sh, char **arg);
+enum outcome do_copyout(struct shell *sh, char **arg);
+
+/* debug.c and map.c */
+enum outcome do_debug(struct shell *sh, char **arg);
+enum outcome do_map(struct shell *sh, char **arg);
+
+#endif

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Draws the map as text. The symbols say everything, so colour is only a help.
+ */
+#include <ctype.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "map.h"
+
+#define ADDRESS_WIDTH	10
+#define LABEL_WIDTH	40
+
+static int screen_width(void)
+{
+	struct winsize size;
+
+	return !ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) && size.ws_col ? size.ws_col : 80;
+}
+
+int terminal_columns(u32 nblocks)
+{
+	int columns = nblocks <= 512 ? MAX_COLUMNS / 2 : MAX_COLUMNS;
+
+	while (columns > 16 && ADDRESS_WIDTH + 2 + columns > screen_width())
+		columns /= 2;
+	return columns;
+}
+
+static bool in_colour(void)
+{
+	const char *term = getenv("TERM"), *off = getenv("NO_COLOR");
+
+	return isatty(STDOUT_FILENO) && term && strcmp(term, "dumb") != 0 && !(off && *off);
+}
+
+/* The nearest of the six levels in a terminal's colour cube: 0, 95, 135, 175, 215, 255. */
+static int level(u8 value)
+{
+	return value < 48 ? 0 : value < 115 ? 1 : (value - 35) / 40;
+}
+
+/* Empty blocks keep the terminal's own background, be it light or dark. */
+static void start_colour(const struct map *map, int group)
+{
+	u32 rgb = map->group[group].colour;
+	u8 red = rgb >> 16, green = rgb >> 8, blue = rgb;
+
+	if (!in_colour())
+		return;
+	if (group == GROUP_FREE || group == GROUP_EMPTY_TABLE)
+		fputs("\033[2m", stdout);
+	else
+		printf("\033[38;5;%d;48;5;%dm", 3 * red + 6 * green + blue > 1400 ? 16 : 231,
+		       16 + 36 * level(red) + 6 * level(green) + level(blue));
+}
+
+static void end_colour(void)
+{
+	if (in_colour())
+		fputs("\033[m", stdout);
+}
+
+static void draw_row(const struct map *map, const struct row *row, int cell_width)
+{
+	char text[LABEL_SIZE];
+
+	start_colour(map, row->cell[0].group);
+	if (!row->ncells) {
+		describe_fold(row, text);
+		printf("~~~ %s ~~~", text);
+	}
+	for (int i = 0; i < row->ncells; i++) {
+		const struct cell *cell = &row->cell[i];
+		char symbol = map->group[cell->group].symbol;
+
+		if (i && cell->group != cell[-1].group) {
+			end_colour();
+			start_colour(map, cell->group);
+		}
+		printf("%-*c", cell_width, cell->pointers ? toupper(symbol) : symbol);
+	}
+	end_colour();
+	putchar('\n');
+}
+
+static void draw_legend(const struct map *map)
+{
+	for (int i = 0; i < NGROUPS; i++) {
+		const struct group *group = &map->group[i];
+		const char *tail;
+
+		if (!group->blocks)
+			continue;
+		start_colour(map, i);
+		printf(" %c ", group->symbol);
+		end_colour();
+		text_width(group->label, LABEL_WIDTH, &tail);
+		printf(" %*llu  %s", ADDRESS_WIDTH, (unsigned long long)group->blocks,
+		       tail == group->label ? "" : "...");
+		put_text(stdout, tail);
+		putchar('\n');
+	}
+}
+
+void draw_terminal(const struct map *map)
+{
+	int digits = snprintf(NULL, 0, "%u", map->fs->nblocks);
+	int cell_width = map->columns < MAX_COLUMNS && digits + 2 + 2 * map->columns <= screen_width() ?
+			 2 : 1;
+	char text[LABEL_SIZE];
+
+	put_text(stdout, map->path);
+	printf(": %s\n\n", map->summary);
+	for (int i = 0; i < map->nrows; i++) {
+		printf("%*u  ", digits, map->row[i].start);
+		draw_row(map, &map->row[i], cell_width);
+	}
+	describe_scale(map, text);
+	printf("\n%s%s\n%*s\n", text, map->pointers ? " A capital has a pointer block." : "",
+	       ADDRESS_WIDTH + 4, "blocks");
+	draw_legend(map);
+	for (u32 n = 0; describe_damage(map, n, text); n++)
+		printf("%s%s\n", n ? "" : "\n", text);
+}

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Text for people: names made safe to show, sizes, and the reasons for failures.
+ */
+#include <err.h>
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <wchar.h>
+
+#include "shell.h"
+
+#define ESCAPE_WIDTH	4	/* \xNN */
+
+unsigned long script_line;
+
+/* The length of the character at @text, or 0 if its first byte must be escaped. */
+static size_t printable(const char *text, int *width)
+{
+	mbstate_t state = { 0 };
+	wchar_t c;
+	size_t len = mbrtowc(&c, text, strnlen(text, MB_CUR_MAX), &state);
+
+	*width = ESCAPE_WIDTH;
+	if (!len || len > MB_CUR_MAX || wcwidth(c) < 0)
+		return 0;
+	/* These count as printable, but reorder the text around them. */
+	if ((c >= 0x202a && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069))
+		return 0;
+	*width = wcwidth(c);
+	return len;
+}
+
+/* Writes @text with control characters, and bytes that are not UTF-8, as \xNN. */
+void put_text(FILE *out, const char *text)
+{
+	size_t len;
+	int width;
+
+	for (; *text; text += len ?: 1) {
+		len = printable(text, &width);
+		if (len)
+			fwrite(text, 1, len, out);
+		else
+			fprintf(out, "\\x%02x", (uint8_t)*text);
+	}
+}
+
+/* Finds the longest @tail of @text that put_text() fits in @max columns, and its width. */
+int text_width(const char *text, int max, const char **tail)
+{
+	int total = 0, width;
+
+	for (const char *at = text; *at; total += width)
+		at += printable(at, &width) ?: 1;
+	for (; total > max; total -= width)
+		text += printable(text, &width) ?: 1;
+	*tail = text;
+	return total;
+}
+
+bool is_plain(const char *text)
+{
+	size_t len;
+	int width;
+
+	while ((len = printable(text, &width)))
+		text += len;
+	return !*text;
+}
+
+enum outcome fail(const char *fmt, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, fmt);
+	if (vasprintf(&text, fmt, args) < 0)
+		text = NULL;
+	va_end(args);
+
+	fflush(stdout);
+	fprintf(stderr, "%s: ", program_invocation_short_name);
+	if (script_line)
+		fprintf(stderr, "line %lu: ", script_line);
+	put_text(stderr, must(text));
+	fputc('\n', stderr);
+	free(text);
+	return FAILED;
+}
+
+enum outcome fail_errno(const char *what, int error)
+{
+	return fail("%s: %s", what, strerror(abs(error)));
+}
+
+/* For the calls that explain their refusals. */
+enum outcome fail_library(const char *what, int error)
+{
+	return *sfs_message() ? fail("%s: %s", what, sfs_message()) : fail_errno(what, error);
+}
+
+const char *human_size(uint64_t bytes, char text[static 16])
+{
+	const char *unit = "KMGT";
+	double size = bytes / 1024.0;
+
+	for (; size >= 999.5 && unit[1]; unit++)
+		size /= 1024;
+	snprintf(text, 16, "%.3g %ciB", size, *unit);
+	return text;
+}
+
+/* Every finished command is on the disk already, so it is safe to stop here. */
+void *must(void *memory)
+{
+	if (!memory)
+		errx(1, "out of memory");
+	return memory;
+}
