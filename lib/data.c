@@ -305,8 +305,6 @@ static int punch(struct sfs *vol, struct simplefs_inode *inode, u64 pos, u64 end
 	u64 first, last;
 	int err;
 
-	if (pos >= inode->size)
-		return 0;
 	end = min(end, round_up(inode->size, BLOCK));
 	first = min(round_up(pos, BLOCK), end);
 	last = max(round_down(end, BLOCK), first);
