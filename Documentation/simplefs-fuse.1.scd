@@ -1,0 +1,109 @@
+simplefs-fuse(1)
+
+# NAME
+
+simplefs-fuse - mount a SimpleFS image with no root and no kernel module
+
+# SYNOPSIS
+
+*simplefs-fuse* [*-f*] [*-d*] [*-o* _option_[,_option_]...] _image_ _dir_
+
+*fusermount3 -u* _dir_
+
+# DESCRIPTION
+
+*simplefs-fuse* mounts _image_, a file or a block device, on the directory
+_dir_ and goes into the background. It runs the same core as the kernel module,
+so either can mount what the other wrote.
+
+If _image_ is missing or has a size of 0, it first becomes a full image of
+64 MiB that belongs to you. Nothing else is ever formatted. For another size,
+or for a bare image, use *mkfs.simplefs*(8).
+
+A full image is a POSIX file system, with extended attributes, ACLs and the
+*chattr*(1) flags *a*, *A*, *d* and *i*. A bare image is one directory in which
+each file is named by its inumber: *cp photo.jpg* _dir_*/7* creates inode 7.
+There *ls -i* shows inode 0 as the number of inodes, and the directory as one
+more than that.
+
+A damaged image is mounted read-only, and the cause is printed. An image that
+is mounted or that another program is writing can be mounted only with *-o ro*.
+Messages also go to the system log.
+
+# OPTIONS
+
+*-o ro*
+	Do not write to the image. A journal is replayed in memory.
+
+*-o bare*
+	Show any image by inumber, read-only.
+
+*-o uid=*_n_, *-o gid=*_n_
+	The owner and group of the files on a bare image. The default is yours.
+
+*-o umask=*_nnn_
+	The permissions, in octal, to take from 0666 for the files on a bare image
+	and from 0777 for its directory. The default is your umask.
+
+*-o noatime*
+	Do not record access times. Otherwise they follow the _relatime_ rule.
+
+*-o allow_other*
+	Let other users in, subject to each file's permissions. See
+	*mount.fuse3*(8) for this and FUSE's other options.
+
+*-f*
+	Stay in the foreground.
+
+*-d*
+	Stay in the foreground and print every request.
+
+*-h*, *--help*
+	Print a summary of the options.
+
+*-V*, *--version*
+	Print the version.
+
+# CRASHES AND UNMOUNTING
+
+A change is on the disk when *fsync*(2), *fdatasync*(2) or a write with O_SYNC
+returns, and otherwise within five seconds. If the program is killed or the
+machine loses power, the image mounts again with no repair.
+
+SIGINT, SIGTERM and SIGHUP write out the image and then unmount it. Stores to a
+file that is still mapped at that moment are lost unless *msync*(2) was called.
+
+FUSE does not wait for a server at unmount, so the last commit ends a moment
+after *fusermount3 -u* returns. An image file stays locked until then, and a
+script can wait for it:
+
+```
+fusermount3 -u dir && flock disk.img true
+```
+
+# DIFFERENCES FROM THE MODULE
+
+- *sync*(2) and *syncfs*(2) do not reach the program. Use *fsync*(2) on any file
+  or directory of the mount, as *sync* _dir_ does; it commits everything.
+- A read that the page cache answers does not change the access time.
+- There is no O_TMPFILE, FIEMAP, birth time, NFS export, FITRIM or label ioctl.
+- *statfs*(2) gives FUSE's type.
+
+# EXIT STATUS
+
+0 if the image was mounted and 1 if not. With *-f*, also 1 if the image could
+not be written out at the end.
+
+# EXAMPLE
+
+```
+mkdir dir
+simplefs-fuse disk.img dir
+cp -r ~/notes dir
+fusermount3 -u dir
+```
+
+# SEE ALSO
+
+*simplefs*(1), *simplefs*(5), *mkfs.simplefs*(8), *fsck.simplefs*(8),
+*fusermount3*(1), *mount.fuse3*(8)

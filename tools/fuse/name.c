@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Requests about names: looking them up, listing, making, moving and removing them.
+ */
+#include <dirent.h>
+#include <limits.h>
+
+#include "server.h"
+
+static void serve_lookup(fuse_req_t req, fuse_ino_t dir, const char *name)
+{
+	uint32_t ino;
+	int err = sfs_lookup(server.vol, ino_of(dir), name, &ino);
+
+	/* An entry with no node lets the kernel remember that the name is free. */
+	if (err == -ENOENT)
+		fuse_reply_entry(req, &(struct fuse_entry_param){ .entry_timeout = CACHE_SECONDS });
+	else if (err)
+		fuse_reply_err(req, -err);
+	else
+		reply_node(req, ino, NULL);
+}
+
+static void serve_forget(fuse_req_t req, fuse_ino_t node, uint64_t lookups)
+{
+	for (; lookups && node != FUSE_ROOT_ID; lookups--)
+		sfs_drop(server.vol, node);
+	fuse_reply_none(req);
+}
+
+struct listing {
+	fuse_req_t req;
+	char *bytes;
+	size_t size, room;
+};
+
+static bool add_entry(void *ctx, const char *name, uint32_t ino, int type, uint64_t next)
+{
+	struct stat st = { .st_ino = shown_ino(ino), .st_mode = DTTOIF(type) };
+	struct listing *list = ctx;
+	size_t left = list->room - list->size;
+	size_t need = fuse_add_direntry(list->req, list->bytes + list->size, left, name, &st, next);
+
+	if (need > left)
+		return false;
+	list->size += need;
+	return true;
+}
+
+static void serve_readdir(fuse_req_t req, fuse_ino_t dir, size_t room, off_t pos,
+			  struct fuse_file_info *file)
+{
+	struct listing list = { .req = req, .bytes = malloc(room), .room = room };
+	int err = -ENOMEM;
+
+	if (list.bytes)
+		err = sfs_readdir(server.vol, ino_of(dir), pos, add_entry, &list);
+	if (!(file->flags & O_NOATIME))
+		mark_accessed(dir);
+	if (err && !list.size)
+		fuse_reply_err(req, -err);
+	else
+		fuse_reply_buf(req, list.bytes, list.size);
+	free(list.bytes);
+}
+
+static void serve_readlink(fuse_req_t req, fuse_ino_t node)
+{
+	char target[PATH_MAX + 1] = "";
+	ssize_t len = sfs_readlink(server.vol, ino_of(node), target, PATH_MAX);
+
+	mark_accessed(node);
+	if (len < 0)
+		fuse_reply_err(req, -len);
+	else
+		fuse_reply_readlink(req, target);
+}
+
+static int create_full(fuse_req_t req, uint32_t dir, const char *name, const char *target,
+		       struct sfs_stat *st)
+{
+	const struct fuse_ctx *caller = fuse_req_ctx(req);
+
+	st->uid = caller->uid;
+	st->gid = caller->gid;
+	return refuse_flags(dir, FS_IMMUTABLE_FL) ?:
+	       acl_create(dir, name, target, st, target ? 0 : caller->umask);
+}
+
+static int create_bare(const char *name, struct sfs_stat *st)
+{
+	static bool advised;
+	int err = sfs_create(server.vol, SFS_NO_INO, name, NULL, st);
+
+	if (err == -EINVAL && !advised) {
+		fuse_log(FUSE_LOG_NOTICE, "%s; for names, make a full image with mkfs.simplefs\n",
+			 sfs_message());
+		advised = true;
+	}
+	return err;
+}
+
+static void create(fuse_req_t req, fuse_ino_t dir, const char *name, mode_t mode, dev_t rdev,
+		   const char *target, const struct fuse_file_info *opened)
+{
+	struct sfs_stat st = { .mode = mode, .rdev = rdev };
+	int err = server.info.full ? create_full(req, ino_of(dir), name, target, &st) :
+				     create_bare(name, &st);
+
+	if (err)
+		fuse_reply_err(req, -err);
+	else
+		reply_node(req, st.ino, opened);
+}
+
+static void serve_create(fuse_req_t req, fuse_ino_t dir, const char *name, mode_t mode,
+			 struct fuse_file_info *file)
+{
+	create(req, dir, name, mode, 0, NULL, file);
+}
+
+static void serve_mknod(fuse_req_t req, fuse_ino_t dir, const char *name, mode_t mode, dev_t rdev)
+{
+	create(req, dir, name, mode, rdev, NULL, NULL);
+}
+
+static void serve_mkdir(fuse_req_t req, fuse_ino_t dir, const char *name, mode_t mode)
+{
+	create(req, dir, name, S_IFDIR | mode, 0, NULL, NULL);
+}
+
+static void serve_symlink(fuse_req_t req, const char *target, fuse_ino_t dir, const char *name)
+{
+	create(req, dir, name, S_IFLNK | ACCESSPERMS, 0, target, NULL);
+}
+
+static void serve_link(fuse_req_t req, fuse_ino_t node, fuse_ino_t parent, const char *name)
+{
+	uint32_t ino = ino_of(node), dir = ino_of(parent);
+	int err = refuse_flags(dir, FS_IMMUTABLE_FL) ?: refuse_flags(ino, LOCKED);
+
+	if (!err)
+		err = sfs_link(server.vol, ino, dir, name);
+	if (err)
+		fuse_reply_err(req, -err);
+	else
+		reply_node(req, ino, NULL);
+}
+
+static int may_remove(uint32_t dir, const char *name)
+{
+	uint32_t ino;
+	int err = sfs_lookup(server.vol, dir, name, &ino);
+
+	return err ?: refuse_flags(dir, LOCKED) ?: refuse_flags(ino, LOCKED);
+}
+
+static void serve_unlink(fuse_req_t req, fuse_ino_t parent, const char *name)
+{
+	uint32_t dir = ino_of(parent);
+
+	fuse_reply_err(req, -(may_remove(dir, name) ?: sfs_unlink(server.vol, dir, name)));
+}
+
+static void serve_rmdir(fuse_req_t req, fuse_ino_t parent, const char *name)
+{
+	uint32_t dir = ino_of(parent);
+
+	fuse_reply_err(req, -(may_remove(dir, name) ?: sfs_rmdir(server.vol, dir, name)));
+}
+
+/* The library does not know who asked for the whiteout that it made. */
+static int own_whiteout(fuse_req_t req, uint32_t dir, const char *name)
+{
+	const struct fuse_ctx *caller = fuse_req_ctx(req);
+	struct sfs_stat parent, st = { .uid = caller->uid, .gid = caller->gid };
+	int err = sfs_stat(server.vol, dir, &parent) ?: sfs_lookup(server.vol, dir, name, &st.ino);
+
+	return err ?: sfs_setattr(server.vol, st.ino, &st,
+				  SFS_SET_UID | (parent.mode & S_ISGID ? 0 : SFS_SET_GID));
+}
+
+static void serve_rename(fuse_req_t req, fuse_ino_t old_parent, const char *old_name,
+			 fuse_ino_t new_parent, const char *new_name, unsigned int flags)
+{
+	uint32_t old_dir = ino_of(old_parent), new_dir = ino_of(new_parent);
+	int err = may_remove(new_dir, new_name);
+
+	if (err == -ENOENT)
+		err = refuse_flags(new_dir, FS_IMMUTABLE_FL);
+	if (!err)
+		err = may_remove(old_dir, old_name);
+	if (!err)
+		err = sfs_rename(server.vol, old_dir, old_name, new_dir, new_name, flags);
+	if (!err && (flags & RENAME_WHITEOUT))
+		err = own_whiteout(req, old_dir, old_name);
+	fuse_reply_err(req, -err);
+}
+
+void add_name_requests(struct fuse_lowlevel_ops *ops)
+{
+	ops->lookup = serve_lookup;
+	ops->forget = serve_forget;
+	ops->readdir = serve_readdir;
+	ops->readlink = serve_readlink;
+	ops->create = serve_create;
+	ops->mknod = serve_mknod;
+	ops->mkdir = serve_mkdir;
+	ops->symlink = serve_symlink;
+	ops->link = serve_link;
+	ops->unlink = serve_unlink;
+	ops->rmdir = serve_rmdir;
+	ops->rename = serve_rename;
+}

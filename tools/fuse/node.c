@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The files that the kernel knows. A node ID is a handle of the library's, held
+ * once for each lookup until the kernel forgets it. So an unlinked file lives on
+ * while it is open, and on a bare image the next file at its inumber is another
+ * node, with a page cache of its own.
+ */
+#include "server.h"
+
+uint64_t file_of(fuse_ino_t node)
+{
+	return node == FUSE_ROOT_ID ? server.info.root : node;
+}
+
+uint32_t ino_of(fuse_ino_t node)
+{
+	struct sfs_stat st;
+
+	return sfs_fstat(server.vol, file_of(node), &st) ? SFS_NO_INO : st.ino;
+}
+
+/* Some programs take an st_ino of 0 for no file at all. */
+ino_t shown_ino(uint32_t ino)
+{
+	if (ino == SFS_NO_INO)
+		return (ino_t)server.info.ninodes + 1;
+	return ino ?: server.info.ninodes;
+}
+
+int node_stat(fuse_ino_t node, struct stat *shown)
+{
+	struct sfs_stat st;
+	int err = sfs_fstat(server.vol, file_of(node), &st);
+
+	if (err)
+		return err;
+	if (!server.info.full) {
+		st.mode = (S_ISDIR(st.mode) ? S_IFDIR | 0777 : S_IFREG | 0666) & ~server.umask;
+		st.uid = server.uid;
+		st.gid = server.gid;
+	}
+	*shown = (struct stat){
+		.st_ino = shown_ino(st.ino),
+		.st_mode = st.mode,
+		.st_nlink = st.links,
+		.st_uid = st.uid,
+		.st_gid = st.gid,
+		.st_rdev = st.rdev,
+		.st_size = st.size,
+		.st_blksize = SFS_BLOCK_SIZE,
+		.st_blocks = (blkcnt_t)st.blocks * (SFS_BLOCK_SIZE / 512),
+		.st_atim = st.atime,
+		.st_mtim = st.mtime,
+		.st_ctim = st.ctime,
+	};
+	return 0;
+}
+
+void reply_node(fuse_req_t req, uint32_t ino, const struct fuse_file_info *opened)
+{
+	struct fuse_entry_param entry = {
+		.attr_timeout = CACHE_SECONDS, .entry_timeout = CACHE_SECONDS,
+	};
+	int err = sfs_hold(server.vol, ino, &entry.ino);
+
+	if (err) {
+		fuse_reply_err(req, -err);
+		return;
+	}
+	err = node_stat(entry.ino, &entry.attr);
+	if (err)
+		fuse_reply_err(req, -err);
+	else
+		err = opened ? fuse_reply_create(req, &entry, opened) :
+			       fuse_reply_entry(req, &entry);
+
+	/* The kernel does not count a lookup whose reply it never got. */
+	if (err)
+		sfs_drop(server.vol, entry.ino);
+}

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Rules that the kernel applies for the module, but not for a FUSE server.
+ * A bare image stores nothing that they concern.
+ */
+#include <limits.h>
+
+#include "server.h"
+
+#define DAY	(24L * 60 * 60)
+
+int refuse_flags(uint32_t ino, uint32_t flags)
+{
+	struct sfs_stat st;
+
+	if (!server.info.full)
+		return 0;
+	return sfs_stat(server.vol, ino, &st) ?: (st.flags & flags ? -EPERM : 0);
+}
+
+static bool is_later(struct timespec a, struct timespec b)
+{
+	return a.tv_sec != b.tv_sec ? a.tv_sec > b.tv_sec : a.tv_nsec > b.tv_nsec;
+}
+
+/* As relatime: the first access after a change counts, and then one a day. */
+void mark_accessed(fuse_ino_t node)
+{
+	struct timespec now;
+	struct sfs_stat st;
+
+	if (!server.info.full || server.info.read_only || server.noatime ||
+	    sfs_fstat(server.vol, file_of(node), &st) || (st.flags & FS_NOATIME_FL))
+		return;
+	clock_gettime(CLOCK_REALTIME, &now);
+	if (is_later(st.atime, st.mtime) && is_later(st.atime, st.ctime) &&
+	    st.atime.tv_sec > now.tv_sec - DAY)
+		return;
+	st.atime = now;
+	sfs_setattr(server.vol, st.ino, &st, SFS_SET_ATIME | SFS_KEEP_CTIME);
+}
+
+mode_t limit_setgid(fuse_req_t req, mode_t mode, gid_t gid)
+{
+	static gid_t groups[NGROUPS_MAX];
+	const struct fuse_ctx *caller = fuse_req_ctx(req);
+
+	if (!(mode & S_ISGID) || !caller->uid || caller->gid == gid)
+		return mode;
+	for (int i = fuse_req_getgroups(req, NGROUPS_MAX, groups); i > 0; i--)
+		if (groups[i - 1] == gid)
+			return mode;
+	return mode & ~S_ISGID;
+}

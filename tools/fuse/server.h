@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * simplefs-fuse serves the kernel's requests from libsimplefs, one at a time.
+ *
+ * The kernel checks permissions, file types and rename loops before it asks.
+ * What it leaves to a FUSE server is done here: the umask, inherited ACLs,
+ * access times, and the immutable and append-only flags.
+ */
+#ifndef SERVER_H
+#define SERVER_H
+
+#define FUSE_USE_VERSION 35
+
+#include <errno.h>
+#include <fuse_lowlevel.h>
+#include <linux/fs.h>
+#include <simplefs.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Only we change the image, so the kernel may keep what it is told. */
+#define CACHE_SECONDS	86400.0
+
+/* The flags that forbid changing a file's attributes and names. */
+#define LOCKED		(FS_IMMUTABLE_FL | FS_APPEND_FL)
+
+struct server {
+	struct sfs *vol;
+	struct sfs_info info;	/* as of the mount */
+	bool noatime;
+	unsigned int uid, gid, umask;	/* of the files on a bare image */
+};
+
+extern struct server server;
+
+/* node.c */
+uint64_t file_of(fuse_ino_t node);
+uint32_t ino_of(fuse_ino_t node);
+ino_t shown_ino(uint32_t ino);
+int node_stat(fuse_ino_t node, struct stat *shown);
+/* Answers a request that looked up or made the file @ino, and perhaps opened it. */
+void reply_node(fuse_req_t req, uint32_t ino, const struct fuse_file_info *opened);
+
+/* rules.c */
+/* -EPERM if the file has any of @flags. */
+int refuse_flags(uint32_t ino, uint32_t flags);
+void mark_accessed(fuse_ino_t node);
+/* @mode without its set-group-ID bit, unless the caller is root or in the group @gid. */
+mode_t limit_setgid(fuse_req_t req, mode_t mode, gid_t gid);
+
+/* acl.c */
+#define ACCESS_ACL	"system.posix_acl_access"
+#define DEFAULT_ACL	"system.posix_acl_default"
+
+/* As sfs_create(), but the directory's default ACL or else @mask limits the mode. */
+int acl_create(uint32_t dir, const char *name, const char *target, struct sfs_stat *st,
+	       mode_t mask);
+int acl_chmod(uint32_t ino, mode_t mode);
+int acl_set_access(fuse_req_t req, uint32_t ino, const void *value, size_t size);
+
+/* Each of these files fills in the requests that it serves. */
+void add_attr_requests(struct fuse_lowlevel_ops *ops);
+void add_file_requests(struct fuse_lowlevel_ops *ops);
+void add_name_requests(struct fuse_lowlevel_ops *ops);
+
+#endif
