@@ -245,6 +245,9 @@ int simplefs_name_move(const struct simplefs_move *m, struct timespec64 now)
 		err = err ?: simplefs_dir_find_gap(m->new_dir, m->new_name, &new);
 	if (!err)
 		move_entries(m, &old, &new, now);
+	/* Data that was overwritten in place must be durable before it replaces a file. */
+	if (!err && m->target)
+		m->source->fs->journal.publishes = true;
 	brelse(old.bh);
 	brelse(new.bh);
 	return err;
