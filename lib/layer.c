@@ -5,8 +5,6 @@
  */
 #include "volume.h"
 
-#define SYSTEM_MODE	(S_IFREG | 0400)
-
 void sfs_default_attrs(struct simplefs_inode *inode, u16 mode, uid_t uid, gid_t gid,
 		       struct timespec64 now)
 {
@@ -33,7 +31,7 @@ int sfs_make_table(struct simplefs_fs *fs, u32 ino, struct timespec64 now)
 	int err;
 
 	fs->attrs = (struct simplefs_inode){ .fs = fs, .ino = ino, .trimmed = true };
-	sfs_default_attrs(&fs->attrs, SYSTEM_MODE, 0, 0, now);
+	sfs_default_attrs(&fs->attrs, SFS_SYSTEM_MODE, 0, 0, now);
 	err = simplefs_inode_attach(&fs->attrs);
 	if (err)
 		return err;
@@ -81,7 +79,7 @@ int sfs_make_journal(struct simplefs_fs *fs, u32 ino, const struct simplefs_exte
 	struct simplefs_extent ext = {};
 	int err;
 
-	sfs_default_attrs(&inode, SYSTEM_MODE, 0, 0, now);
+	sfs_default_attrs(&inode, SFS_SYSTEM_MODE, 0, 0, now);
 	err = simplefs_inode_attach(&inode);
 	for (; ext.index < run->len && !err; ext.index += ext.len) {
 		ext.block = run->block + ext.index;

@@ -167,6 +167,11 @@ static int replay(struct sfs *vol, struct sfs_disk *disk)
 	return err;
 }
 
+static u32 no_data(struct simplefs_fs *fs, u32 block)
+{
+	return U32_MAX;
+}
+
 int sfs_add_layer(struct sfs_disk *disk, const struct sfs_format *format, bool blank)
 {
 	struct upgrade up = { .format = format };
@@ -176,7 +181,7 @@ int sfs_add_layer(struct sfs_disk *disk, const struct sfs_format *format, bool b
 	sfs_volume_init(&up.vol, disk);
 	sfs_set_clock(&up.vol, format->now);
 	up.now = sfs_now(&up.vol);
-	fs->blank = blank;
+	fs->next_data = blank ? no_data : NULL;
 	/* A block that a dead writer freed is not free until the device's cache is flushed. */
 	err = simplefs_load(fs) ?: check_image(fs) ?: simplefs_barrier(fs) ?: build(&up) ?:
 	      switch_over(fs, &up.journal);

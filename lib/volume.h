@@ -102,6 +102,7 @@ int sfs_add_layer(struct sfs_disk *disk, const struct sfs_format *format, bool b
  * layer.c. Pieces of the full level, which also rebuild a lost one. Each is
  * an [op], on a volume whose commits write in place.
  */
+#define SFS_SYSTEM_MODE	(S_IFREG | 0400)
 /* Fills in the fields of a file that had no record: its mode, owner, link and times. */
 void sfs_default_attrs(struct simplefs_inode *inode, u16 mode, uid_t uid, gid_t gid,
 		       struct timespec64 now);

@@ -75,9 +75,10 @@ struct simplefs_fs {
 	u64 device_blocks;
 	bool show_bare;		/* by inumber; a full image is then read-only */
 	bool scan_all;		/* read the inode table past the mark */
-	bool blank;		/* that table has just been zeroed: do not read it */
 	void (*report)(struct simplefs_fs *fs, const struct simplefs_finding *finding);
 	void (*progress)(struct simplefs_fs *fs, u32 done, u32 total);
+	/* The first block from @block on that may hold anything but zeros. */
+	u32 (*next_data)(struct simplefs_fs *fs, u32 block);
 
 	struct buffer_head *super_bh;
 	struct simplefs_super *super;
@@ -194,6 +195,8 @@ int simplefs_write_failed(struct simplefs_fs *fs, u32 block, const char *why);
 
 /* scan.c */
 int simplefs_scan(struct simplefs_fs *fs);
+/* Whether @inode is a file over just the blocks that the superblock gives the journal. */
+bool simplefs_is_journal(struct simplefs_inode *inode);
 
 /* block.c. Buffers come back as ERR_PTR() on failure. */
 struct buffer_head *simplefs_read_block(struct simplefs_fs *fs, u32 block);

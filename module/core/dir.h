@@ -58,6 +58,8 @@ int simplefs_dir_list(struct simplefs_inode *dir, u64 *pos, simplefs_emit_t emit
 int simplefs_dir_empty(struct simplefs_inode *dir);
 int simplefs_dir_find(struct simplefs_inode *dir, const struct qstr *name,
 		      struct simplefs_entry *entry);
+/* The entry that a listing gave at @pos, which a look-up may miss on a damaged image. */
+int simplefs_dir_entry_at(struct simplefs_inode *dir, u32 pos, struct simplefs_entry *entry);
 /* Finds a gap for @name, adding an empty block if it must. */
 int simplefs_dir_find_gap(struct simplefs_inode *dir, const struct qstr *name,
 			  struct simplefs_entry *entry);

@@ -203,6 +203,17 @@ static void read_batch_ahead(struct simplefs_fs *fs, u32 first, u32 count)
 				    (first + count) / SIMPLEFS_RECORDS_PER_BLOCK);
 }
 
+/* The first batch from @ino on that may hold an inode or have records, or @end. */
+static u32 next_batch(struct simplefs_fs *fs, u32 ino, u32 end)
+{
+	u64 next;
+
+	if (!fs->next_data || (fs->full && ino < simplefs_mark(fs)))
+		return ino;
+	next = (fs->next_data(fs, simplefs_table_block(ino)) - 1ULL) * SIMPLEFS_INODES_PER_BLOCK;
+	return next < end ? round_down(next, BATCH) : end;
+}
+
 static int scan_table(struct scan *scan, u32 end)
 {
 	struct simplefs_fs *fs = scan->fs;
@@ -210,6 +221,9 @@ static int scan_table(struct scan *scan, u32 end)
 
 	for (u32 ino = 0; ino < end && !err; ino += SIMPLEFS_INODES_PER_BLOCK) {
 		if (ino % BATCH == 0) {
+			ino = next_batch(fs, ino, end);
+			if (ino == end)
+				break;
 			read_batch_ahead(fs, ino, min(end - ino, BATCH));
 			if (fs->progress)
 				fs->progress(fs, ino, end);
@@ -243,7 +257,7 @@ static bool bad_system_file(struct simplefs_fs *fs, u32 ino, const char *why)
 	return true;
 }
 
-static bool is_journal(struct simplefs_inode *inode)
+bool simplefs_is_journal(struct simplefs_inode *inode)
 {
 	const struct simplefs_super *super = inode->fs->super;
 	u32 blocks = le32_to_cpu(super->journal_blocks);
@@ -262,7 +276,7 @@ static void check_system_files(struct simplefs_fs *fs, struct simplefs_inode *in
 	if (simplefs_inode_read(fs, inode, 0) || inode->size)
 		bad_system_file(fs, 0, "inode 0 is reserved, and must be valid and empty");
 	simplefs_inode_release(inode);
-	if (simplefs_inode_read(fs, inode, fs->journal_ino) || !is_journal(inode))
+	if (simplefs_inode_read(fs, inode, fs->journal_ino) || !simplefs_is_journal(inode))
 		bad_system_file(fs, fs->journal_ino, "the journal's file does not verify");
 	simplefs_inode_release(inode);
 	if (simplefs_inode_read(fs, inode, fs->root_ino) || !S_ISDIR(inode->mode) || !inode->links)
@@ -274,7 +288,7 @@ static void check_system_files(struct simplefs_fs *fs, struct simplefs_inode *in
 int simplefs_scan(struct simplefs_fs *fs)
 {
 	struct scan *scan = kzalloc(sizeof(*scan), GFP_NOFS);
-	u32 end = fs->blank ? 0 : fs->ninodes;
+	u32 end = fs->ninodes;
 	int err;
 
 	if (!scan)
