@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The metadata that the scan does not read: directory blocks, the targets of
+ * symbolic links, and extended attributes. A file whose blocks are nothing like
+ * its type may be a course tool's, so it becomes a plain file and keeps them.
+ */
+#include "repair.h"
+
+#define FIRST_ENTRY	sizeof(struct simplefs_seal)
+
+union block {
+	struct simplefs_seal seal;
+	char bytes[SIMPLEFS_BLOCK_SIZE];
+};
+
+static int make_plain(struct repair *r, struct simplefs_inode *inode, u32 block, const char *why)
+{
+	fsck_report(r, inode->ino, block, "%s. It becomes a plain file with the same bytes", why);
+	inode->mode = S_IFREG | (inode->mode & DEFFILEMODE & ~(S_IWGRP | S_IWOTH));
+	inode->links = 1;
+	simplefs_bitmap_clear(&r->typeless, inode->ino, inode->ino + 1);
+	return fsck_write(r, inode);
+}
+
+/* Whether the bytes at offset @at, whatever length they give, are an entry for a file in use. */
+static bool is_entry(struct simplefs_fs *fs, const void *data, u32 at)
+{
+	const struct simplefs_dirent *de = data + at;
+	u32 size = simplefs_dirent_size(de->name_len);
+	union block alone;
+
+	if (!de->ino || !simplefs_bitmap_test(&fs->inodes, le32_to_cpu(de->ino)) || !de->type ||
+	    at + size > SIMPLEFS_BLOCK_SIZE)
+		return false;
+	memcpy(alone.bytes + FIRST_ENTRY, de, size);
+	((struct simplefs_dirent *)(alone.bytes + FIRST_ENTRY))->length =
+		cpu_to_le16(SIMPLEFS_DIR_ROOM);
+	return !simplefs_dir_check(&alone);
+}
+
+/*
+ * Fills @new with the entries that can be made out in @old, and returns their
+ * number. A removed entry is zeroed, so none comes back to life.
+ */
+static u32 gather(struct simplefs_inode *dir, const union block *old, union block *new)
+{
+	struct simplefs_dirent *de = (void *)new->bytes + FIRST_ENTRY;
+	bool foreign = le32_to_cpu(old->seal.owner) != dir->ino &&
+		       le32_to_cpu(old->seal.checksum) == simplefs_seal_checksum(dir->fs, old);
+	u32 count = 0, to = FIRST_ENTRY, size;
+
+	memset(new, 0, sizeof(*new));
+	for (u32 at = FIRST_ENTRY; at + sizeof(*de) < SIMPLEFS_BLOCK_SIZE && !foreign; at += size) {
+		size = 4;
+		if (!is_entry(dir->fs, old, at))
+			continue;
+		size = simplefs_dirent_size(((struct simplefs_dirent *)(old->bytes + at))->name_len);
+		de = memcpy(new->bytes + to, old->bytes + at, size);
+		de->length = cpu_to_le16(size);
+		to += size;
+		count++;
+	}
+	de->length = cpu_to_le16(new->bytes + SIMPLEFS_BLOCK_SIZE - (char *)de);
+	return count;
+}
+
+/* NULL for a hole. */
+static struct buffer_head *read_at(struct simplefs_inode *inode, u32 index)
+{
+	struct simplefs_extent ext;
+	int err = simplefs_map(inode, index, 1, &ext);
+
+	if (err)
+		return ERR_PTR(err);
+	return ext.block ? simplefs_read_block(inode->fs, ext.block) : NULL;
+}
+
+/* Returns 1 unless every block holds bytes that are no directory's. */
+static int is_directory(struct simplefs_inode *dir)
+{
+	bool like = !dir->size;
+	union block entries;
+
+	for (u32 index = 0; index < simplefs_blocks_for(dir->size) && !like; index++) {
+		struct buffer_head *bh = read_at(dir, index);
+		const union block *data;
+
+		if (IS_ERR_OR_NULL(bh))
+			return PTR_ERR(bh) ?: 1;
+		data = (void *)bh->b_data;
+		like = le32_to_cpu(data->seal.owner) == dir->ino || !simplefs_dir_check(data) ||
+		       !memchr_inv(data, 0, sizeof(*data)) || gather(dir, data, &entries);
+		brelse(bh);
+	}
+	return like;
+}
+
+static int mend_dir_block(struct repair *r, struct simplefs_inode *dir, struct buffer_head *bh)
+{
+	const char *why = simplefs_seal_verify(dir, bh->b_data, simplefs_dir_check);
+	union block entries;
+	int err;
+
+	if (!why)
+		return 0;
+	fsck_report(r, dir->ino, bh->b_blocknr,
+		    "in this directory, %s. It is rebuilt from the entries that can be read, %u",
+		    why, gather(dir, (void *)bh->b_data, &entries));
+	err = fsck_begin(r);
+	if (err)
+		return err;
+	memcpy(bh->b_data, &entries, sizeof(entries));
+	simplefs_seal_init(dir, bh);
+	simplefs_end(r->fs);
+	return 0;
+}
+
+static int mend_directory(struct repair *r, struct simplefs_inode *dir)
+{
+	int err = is_directory(dir);
+
+	if (err <= 0)
+		return err ?: make_plain(r, dir, le32_to_cpu(dir->ptr[0]),
+					 "this directory holds no entries but other bytes, as if a course tool wrote it");
+	err = 0;
+	simplefs_file_ahead(dir, 0, U32_MAX);
+	for (u32 index = 0; index < simplefs_blocks_for(dir->size) && !err; index++) {
+		struct buffer_head *bh = read_at(dir, index);
+
+		if (IS_ERR(bh))
+			return PTR_ERR(bh);
+		if (!bh) {
+			fsck_report(r, dir->ino, simplefs_table_block(dir->ino),
+				    "this directory has a hole. An empty block fills it");
+			r->redo_files = true;
+			break;
+		}
+		err = mend_dir_block(r, dir, bh);
+		brelse(bh);
+	}
+	return err;
+}
+
+static int mend_target(struct repair *r, struct simplefs_inode *inode)
+{
+	char target[SIMPLEFS_SYMLINK_MAX + 1];
+	int err = inode->size ? simplefs_target_read(inode, target) : 0;
+
+	if (err != -EUCLEAN)
+		return err;
+	r->fs->error = 0;
+	return make_plain(r, inode, le32_to_cpu(inode->ptr[0]),
+			  "this symbolic link's target is missing or holds a NUL");
+}
+
+static int rewrite_xattrs(struct repair *r, struct simplefs_inode *inode, struct buffer_head *bh,
+			  const char *why)
+{
+	const struct simplefs_seal *seal = (void *)bh->b_data;
+	bool keep = le32_to_cpu(seal->owner) == inode->ino && !simplefs_xattr_check(seal);
+	int err;
+
+	fsck_report(r, inode->ino, inode->xattr, "in the extended attributes, %s. They are %s", why,
+		    keep ? "kept as they read" : "removed");
+	err = fsck_begin(r);
+	if (err)
+		return err;
+	if (keep)
+		simplefs_seal_init(inode, bh);
+	else
+		err = simplefs_free_meta(r->fs, inode->xattr);
+	if (!keep && !err) {
+		inode->xattr = 0;
+		inode->blocks--;
+		simplefs_inode_write(inode);
+	}
+	simplefs_end(r->fs);
+	return err;
+}
+
+static int mend_xattrs(struct repair *r, struct simplefs_inode *inode)
+{
+	struct buffer_head *bh = simplefs_read_block(r->fs, inode->xattr);
+	const char *why;
+	int err;
+
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	why = simplefs_seal_verify(inode, bh->b_data, simplefs_xattr_check);
+	err = why ? rewrite_xattrs(r, inode, bh, why) : 0;
+	brelse(bh);
+	return err;
+}
+
+int fsck_mend_contents(struct repair *r, struct simplefs_inode *inode)
+{
+	int err = 0;
+
+	if (S_ISDIR(inode->mode))
+		err = mend_directory(r, inode);
+	else if (S_ISLNK(inode->mode))
+		err = mend_target(r, inode);
+	/* A directory with a hole may need the count of that block to verify at all. */
+	return err || !inode->xattr || r->redo_files ? err : mend_xattrs(r, inode);
+}

@@ -1,0 +1,324 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The second pass: all that the scan checks. Every inode is salvaged twice, once
+ * to learn which blocks are free, and once to mend its pointers and write it
+ * back. A system file that cannot be recognised is made anew, and whatever has
+ * its inumber stays as an ordinary file. It is all one commit, in place.
+ */
+#include <unistd.h>
+
+#include "repair.h"
+
+struct files {
+	struct repair *r;
+	struct claims claims;
+	bool has_table;
+	bool had_journal;	/* though it may be past use */
+	bool has_journal;
+	bool has_directory;
+	u32 root;		/* 0 if there is none */
+};
+
+static int find_table(struct files *f)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	struct simplefs_inode *attrs = &fs->attrs;
+	u32 ino = attrs->ino;
+	struct simplefs_disk_inode disk;
+	struct salvage file;
+	int err;
+
+	simplefs_inode_release(attrs);
+	err = fsck_read_inode(fs, ino, &disk) ?: fsck_salvage(f->r, ino, &file);
+	if (err)
+		return err;
+	*attrs = file.inode;
+	f->has_table = disk.valid && (fsck_starts_like_table(fs, &disk) || fsck_holds_records(fs));
+	if (!f->has_table) {
+		/* No file has inumber 0 and a record, so none is taken for the table. */
+		*attrs = (struct simplefs_inode){ .fs = fs };
+		return 0;
+	}
+	if (!file.sound || !S_ISREG(attrs->mode) || !attrs->links)
+		sfs_default_attrs(attrs, SFS_SYSTEM_MODE, 0, 0, f->r->now);
+	attrs->size = clamp(attrs->size, (ino + 1ULL) * sizeof(struct simplefs_record),
+			    (u64)fs->ninodes * sizeof(struct simplefs_record));
+	attrs->size = round_up(attrs->size, SIMPLEFS_BLOCK_SIZE);
+	return 0;
+}
+
+static int free_inode(struct simplefs_fs *fs, u32 ino)
+{
+	struct buffer_head *bh;
+
+	if (simplefs_add_spares(fs))
+		return -ENOMEM;
+	bh = simplefs_read_block(fs, simplefs_table_block(ino));
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	*simplefs_inode_in(bh, ino) = (struct simplefs_disk_inode){ };
+	simplefs_dirty(fs, bh);
+	brelse(bh);
+	simplefs_bitmap_clear(&fs->inodes, ino, ino + 1);
+	return 0;
+}
+
+static int find_journal(struct files *f)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	struct simplefs_disk_inode disk;
+	struct simplefs_inode *inode;
+	struct salvage file;
+	int err;
+
+	err = fsck_read_inode(fs, fs->journal_ino, &disk) ?:
+	      fsck_salvage(f->r, fs->journal_ino, &file);
+	if (err || !disk.valid)
+		return err;
+	inode = &file.inode;
+	f->had_journal = (file.sound && inode->mode == SFS_SYSTEM_MODE) ||
+			 fsck_starts_like_journal(fs, &disk) ||
+			 (disk.ptr[0] == fs->super->journal_start &&
+			  inode->size == simplefs_bytes(le32_to_cpu(fs->super->journal_blocks)));
+	f->has_journal = !f->r->new_journal && !fsck_found(f->r, SIMPLEFS_FAULT_JOURNAL) &&
+			 f->had_journal && simplefs_is_journal(inode);
+	fs->error = 0;
+	return f->had_journal && !f->has_journal ? free_inode(fs, fs->journal_ino) : 0;
+}
+
+/* The root is its own parent. Failing such a directory, the superblock is believed. */
+static int survey(struct files *f)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	int err, best = 0;
+
+	simplefs_bitmap_destroy(&fs->used);
+	for_each_number(ino, &fs->inodes) {
+		struct salvage file;
+		int score;
+
+		if (f->has_table && ino == fs->attrs.ino)
+			continue;
+		err = fsck_salvage(f->r, ino, &file) ?: fsck_note_blocks(&f->claims, &file.inode);
+		if (err)
+			return err;
+		if (!S_ISDIR(file.inode.mode))
+			continue;
+		f->has_directory |= file.inode.size > 0;
+		score = 2 * (file.inode.parent == ino) + (ino == fs->root_ino);
+		if (score > best) {
+			best = score;
+			f->root = ino;
+		}
+	}
+	return f->has_table ? fsck_note_blocks(&f->claims, &fs->attrs) : 0;
+}
+
+/* Gives @old if that is free, and otherwise a free inumber that no system file waits for. */
+static int choose_inumber(struct simplefs_fs *fs, u32 old, u32 *ino)
+{
+	*ino = old;
+	if (!simplefs_bitmap_test(&fs->inodes, old))
+		return simplefs_add_spares(fs);
+	for (*ino = 1; (*ino = simplefs_bitmap_next_clear(&fs->inodes, *ino, fs->ninodes)) <
+		       fs->ninodes; ++*ino)
+		if (*ino != fs->journal_ino && *ino != fs->root_ino)
+			return simplefs_add_spares(fs);
+	return -ENOSPC;
+}
+
+static int write_inode(struct simplefs_inode *inode)
+{
+	int err = simplefs_add_spares(inode->fs) ?: simplefs_inode_attach(inode);
+
+	simplefs_inode_release(inode);
+	return err;
+}
+
+static int mend_table(struct files *f)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	u32 ino;
+
+	if (f->has_table)
+		return fsck_mend_pointers(&f->claims, &fs->attrs) ?: simplefs_add_spares(fs) ?:
+		       simplefs_inode_attach(&fs->attrs);
+	return choose_inumber(fs, le32_to_cpu(fs->super->attrs_ino), &ino) ?:
+	       sfs_make_table(fs, ino, f->r->now);
+}
+
+static int clear_record(struct simplefs_fs *fs, u32 ino)
+{
+	struct buffer_head *bh;
+
+	if (simplefs_add_spares(fs))
+		return -ENOMEM;
+	bh = simplefs_table_read(fs, ino);
+	if (IS_ERR_OR_NULL(bh))
+		return PTR_ERR(bh);
+	memset(simplefs_record_in(bh, ino), 0, sizeof(struct simplefs_record));
+	simplefs_dirty(fs, bh);
+	brelse(bh);
+	return 0;
+}
+
+/* Inode 0 is emptied by a later commit, so a crash may leave the file twice but never loses it. */
+static int move_inode_zero(struct files *f, struct simplefs_inode *inode)
+{
+	struct repair *r = f->r;
+	int err = choose_inumber(r->fs, 0, &inode->ino);
+
+	if (err)
+		return err;
+	fsck_report(r, 0, simplefs_table_block(0), "this inode is reserved. Its file moves to inode %u",
+		    inode->ino);
+	sfs_default_attrs(inode, S_IFREG | 0600, getuid(), getgid(), r->now);
+	return write_inode(inode);
+}
+
+static int mend_file(struct files *f, struct salvage *file)
+{
+	struct simplefs_inode *inode = &file->inode, before = *inode;
+	int err = fsck_mend_pointers(&f->claims, inode);
+
+	if (!err && file->recordless)
+		err = fsck_set_bit(&f->r->typeless, inode->ino);
+	if (err)
+		return err;
+	if (file->unsized)
+		inode->size = simplefs_bytes(f->claims.end);
+	if (inode->ino == f->root && !inode->links)
+		inode->links = 2;
+	if (inode->fs->full && !inode->ino && inode->size)
+		return move_inode_zero(f, inode);
+	if (file->sound && !memcmp(before.ptr, inode->ptr, sizeof(inode->ptr)) &&
+	    before.xattr == inode->xattr && before.size == inode->size &&
+	    before.links == inode->links && (!inode->fs->full || before.blocks == inode->blocks))
+		return 0;
+	return write_inode(inode);
+}
+
+/* The journal must stay where it is. After it, sound files have the first claim to a block. */
+static int mend_each(struct files *f, struct simplefs_bitmap *todo)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	struct salvage file;
+	int err = 0;
+
+	for (int turn = !f->has_journal; turn < 3; turn++) {
+		for_each_number(ino, todo) {
+			if (!turn && ino != fs->journal_ino)
+				continue;
+			err = fsck_salvage(f->r, ino, &file);
+			if (!err && (turn != 1 || file.sound)) {
+				simplefs_bitmap_clear(todo, ino, ino + 1);
+				err = mend_file(f, &file);
+			}
+			if (err)
+				return err;
+		}
+	}
+	return 0;
+}
+
+static int place_journal(struct files *f, struct simplefs_extent *run)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	int err = sfs_place_journal(fs, run);
+
+	if (!err && f->r->squeeze == SQUEEZE_LEAST_JOURNAL) {
+		simplefs_unalloc(fs, run->block + SIMPLEFS_JOURNAL_MIN,
+				 run->len - SIMPLEFS_JOURNAL_MIN);
+		run->len = SIMPLEFS_JOURNAL_MIN;
+	}
+	return err ?: simplefs_log_open(fs, run->block, run->len) ?: simplefs_log_reset(fs);
+}
+
+static int make_missing(struct files *f, const struct simplefs_extent *run)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	struct simplefs_inode root = { };
+	int err = 0;
+	u32 ino;
+
+	if (!f->has_journal)
+		err = choose_inumber(fs, fs->journal_ino, &ino) ?:
+		      sfs_make_journal(fs, ino, run, f->r->now);
+	if (f->root)
+		fs->super->root_ino = cpu_to_le32(f->root);
+	else if (!err)
+		err = choose_inumber(fs, fs->root_ino, &ino) ?:
+		      sfs_make_root(fs, &root, ino, getuid(), getgid(), f->r->now);
+	simplefs_inode_release(&root);
+	return err;
+}
+
+static int commit_in_place(struct simplefs_fs *fs)
+{
+	fs->journal.blocks = 0;
+	return simplefs_make_room(fs, false);
+}
+
+static int mend_full(struct files *f, struct simplefs_bitmap *todo)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	struct simplefs_extent run = { };
+	int err;
+
+	err = (f->has_journal ? 0 : place_journal(f, &run)) ?: mend_table(f);
+	for_each_number(ino, &fs->spoilt)
+		if (!err && !simplefs_bitmap_test(&fs->inodes, ino))
+			err = clear_record(fs, ino);
+	err = err ?: mend_each(f, todo) ?: make_missing(f, &run);
+
+	/* The superblock goes first, so that it never takes an adopted file for a system one. */
+	err = err ?: simplefs_super_write(fs) ?: simplefs_barrier(fs) ?: commit_in_place(fs);
+	if (err)
+		return err;
+	f->r->new_journal = false;
+	return write_inode(&(struct simplefs_inode){ .fs = fs }) ?: commit_in_place(fs);
+}
+
+static int mend(struct files *f, struct simplefs_bitmap *todo)
+{
+	struct simplefs_fs *fs = f->r->fs;
+	int err = 0;
+
+	/* A scan that finds no root or no table gives up on names. We do not. */
+	fs->full = fs->extended;
+	if (fs->full) {
+		fs->root_ino = le32_to_cpu(fs->super->root_ino);
+		err = find_table(f) ?: find_journal(f);
+	}
+	err = err ?: survey(f);
+	for_each_number(ino, &fs->inodes)
+		if (!f->has_table || ino != fs->attrs.ino)
+			err = err ?: fsck_set_bit(todo, ino);
+	if (err)
+		return err;
+
+	if (!fs->full)
+		return mend_each(f, todo) ?: commit_in_place(fs);
+	if (f->has_table || f->had_journal || f->has_directory)
+		return mend_full(f, todo);
+	fsck_report(f->r, SIMPLEFS_NO_INO, 0,
+		    "no system file or directory is left, as if a course tool reformatted the disk. The image becomes bare, and its files keep their inumbers");
+	return fsck_make_bare(f->r);
+}
+
+int fsck_mend_files(struct repair *r)
+{
+	struct files f = { .r = r, .claims.r = r };
+	struct simplefs_bitmap todo;
+	int err = fsck_begin(r);
+
+	if (err)
+		return err;
+	/* From here on nothing may commit by itself, so spares stand in for operations. */
+	simplefs_end(r->fs);
+	simplefs_bitmap_init(&todo);
+	err = mend(&f, &todo);
+	simplefs_bitmap_destroy(&todo);
+	fsck_claims_destroy(&f.claims);
+	return err;
+}

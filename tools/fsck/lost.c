@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * lost+found, where a file that no entry names is given the name "#INUMBER".
+ */
+#include "repair.h"
+
+static const struct qstr lost_found = QSTR_INIT("lost+found", sizeof("lost+found") - 1);
+
+/* [op] */
+static int make_lost_found(struct repair *r, struct lost *lost)
+{
+	struct simplefs_inode *dir = &lost->dir, *root = &lost->root;
+	int err;
+
+	sfs_default_attrs(dir, S_IFDIR | 0700, root->uid, root->gid, r->now);
+	err = simplefs_inode_create(r->fs, dir, SIMPLEFS_NO_INO);
+	if (err)
+		return err;
+	err = simplefs_name_add(root, &lost_found, dir, r->now);
+	if (err)
+		simplefs_inode_delete(dir);
+	return err;
+}
+
+/* [op] Leaves lost->dir without links if there can be no lost+found. */
+static int open_lost_found(struct repair *r, struct lost *lost)
+{
+	u32 ino;
+	int err;
+
+	err = simplefs_inode_read(r->fs, &lost->root, r->fs->root_ino) ?:
+	      simplefs_name_lookup(&lost->root, &lost_found, &ino) ?:
+	      simplefs_inode_read(r->fs, &lost->dir, ino);
+	if (err == -ENOENT)
+		err = simplefs_available(r->fs) ? make_lost_found(r, lost) : -ENOSPC;
+	if (err || !S_ISDIR(lost->dir.mode))
+		lost->dir.links = 0;
+	return err == -ENOSPC ? 0 : err;
+}
+
+/* [op] */
+static int give_name(struct repair *r, struct simplefs_inode *dir, struct simplefs_inode *inode)
+{
+	char text[sizeof("#4294967295.4294967295")];
+	struct qstr name = QSTR_INIT(text, snprintf(text, sizeof(text), "#%u", inode->ino));
+	u32 other;
+	int err;
+
+	for (u32 n = 2; !(err = simplefs_name_lookup(dir, &name, &other)); n++)
+		name.len = snprintf(text, sizeof(text), "#%u.%u", inode->ino, n);
+	if (err == -ENOENT)
+		err = simplefs_name_add(dir, &name, inode, r->now);
+	if (!err)
+		fsck_report(r, inode->ino, simplefs_table_block(inode->ino),
+			    "no directory names this %s. It becomes %s/%s",
+			    S_ISDIR(inode->mode) ? "directory" : "file",
+			    dir->ino == r->fs->root_ino ? "" : "/lost+found", text);
+	return err;
+}
+
+int fsck_reconnect(struct repair *r, struct lost *lost, u32 ino, u32 subdirs)
+{
+	struct simplefs_inode inode = { };
+	int err = fsck_begin(r);
+
+	if (err)
+		return err;
+	err = lost->root.fs ? 0 : open_lost_found(r, lost);
+	simplefs_end(r->fs);
+	err = err ?: fsck_begin(r);
+	if (err)
+		return err;
+
+	err = simplefs_inode_read(r->fs, &inode, ino);
+	if (!err) {
+		inode.links = subdirs;
+		err = lost->dir.links ? give_name(r, &lost->dir, &inode) : -ENOSPC;
+		if (err == -ENOSPC)
+			err = give_name(r, &lost->root, &inode);
+	}
+	simplefs_inode_release(&inode);
+	simplefs_end(r->fs);
+	return err;
+}

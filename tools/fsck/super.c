@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The first pass: block 0. It has no spare copy, but all that its extension
+ * says, the label and the UUID aside, can be learnt from the system files.
+ */
+#include "repair.h"
+
+#define CRC32C_POLYNOMIAL	0x82f63b78
+
+typedef bool (*recognise_t)(struct simplefs_fs *fs, const struct simplefs_disk_inode *disk);
+
+/* Leaves *@ino alone if it names such a file, or if nothing does. */
+static bool find_file(struct simplefs_fs *fs, recognise_t is_it, __le32 *ino,
+		      struct simplefs_disk_inode *disk)
+{
+	if (*ino && simplefs_bitmap_test(&fs->inodes, le32_to_cpu(*ino)) &&
+	    !fsck_read_inode(fs, le32_to_cpu(*ino), disk) && is_it(fs, disk))
+		return true;
+	for_each_number(other, &fs->inodes) {
+		if (other && !fsck_read_inode(fs, other, disk) && is_it(fs, disk)) {
+			*ino = cpu_to_le32(other);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* A CRC can be run backwards, from the checksum of a block to its seed. */
+static int find_seed(struct simplefs_fs *fs, u32 block)
+{
+	struct buffer_head *bh = simplefs_read_block(fs, block);
+	u32 crc;
+
+	if (IS_ERR(bh))
+		return PTR_ERR(bh);
+	fs->seed = 0;
+	crc = le32_to_cpu(*(__le32 *)bh->b_data) ^ simplefs_seal_checksum(fs, bh->b_data);
+	brelse(bh);
+	for (u32 bit = 0; bit < 8 * (SIMPLEFS_BLOCK_SIZE - sizeof(crc)); bit++)
+		crc = crc >> 31 ? (crc ^ CRC32C_POLYNOMIAL) << 1 | 1 : crc << 1;
+	fs->super->seed = cpu_to_le32(crc);
+	return 0;
+}
+
+/* Any inumber will do for a file that was not found: the next pass trusts none of them. */
+static void make_possible(struct simplefs_fs *fs, __le32 *ino, __le32 other, __le32 another)
+{
+	for (u32 next = 1; !*ino || le32_to_cpu(*ino) >= fs->ninodes || *ino == other ||
+			   *ino == another; next++)
+		*ino = cpu_to_le32(next);
+}
+
+static int rebuild_extension(struct simplefs_fs *fs)
+{
+	struct simplefs_super *super = fs->super;
+	struct simplefs_disk_inode disk;
+	int err = 0;
+
+	memcpy(super->signature, SIMPLEFS_SIGNATURE, sizeof(super->signature));
+	super->version = cpu_to_le32(SIMPLEFS_FORMAT_VERSION);
+	super->compat = 0;
+	super->ro_compat = 0;
+	super->incompat = 0;
+	memset(super->spare, 0, sizeof(super->spare));
+	fs->extended = true;
+
+	if (find_file(fs, fsck_starts_like_journal, &super->journal_ino, &disk)) {
+		super->journal_start = disk.ptr[0];
+		super->journal_blocks = cpu_to_le32(simplefs_blocks_for(le32_to_cpu(disk.size)));
+		err = find_seed(fs, le32_to_cpu(disk.ptr[0]));
+	}
+	if (!find_file(fs, fsck_starts_like_table, &super->attrs_ino, &disk))
+		make_possible(fs, &super->attrs_ino, super->journal_ino, super->root_ino);
+	make_possible(fs, &super->journal_ino, super->attrs_ino, 0);
+	make_possible(fs, &super->root_ino, super->attrs_ino, super->journal_ino);
+	return err;
+}
+
+/* Going by a wrong geometry would spoil files, and the checksum can tell the right one. */
+static bool restore_field(struct simplefs_super *super, __le32 *field, u32 value)
+{
+	__le32 old = *field;
+
+	*field = cpu_to_le32(value);
+	if (le32_to_cpu(super->checksum) == simplefs_super_checksum(super))
+		return true;
+	*field = old;
+	return false;
+}
+
+static bool restore_geometry(struct simplefs_fs *fs)
+{
+	struct simplefs_super *super = fs->super;
+	u32 table = le32_to_cpu(super->ninodes) / SIMPLEFS_INODES_PER_BLOCK;
+
+	return table && table < fs->nblocks &&
+	       (restore_field(super, &super->ninodeblocks, table) ||
+		restore_field(super, &super->nblocks, max(fs->device_blocks, fs->nblocks)));
+}
+
+int fsck_mend_super(struct repair *r)
+{
+	struct simplefs_fs *fs = r->fs;
+	bool bad = fsck_found(r, SIMPLEFS_FAULT_SUPER);
+	int err = 0;
+
+	if (bad && le32_to_cpu(fs->super->checksum) != simplefs_super_checksum(fs->super) &&
+	    restore_geometry(fs))
+		return simplefs_super_write(fs) ?: simplefs_barrier(fs);
+	fs->super->nblocks = cpu_to_le32(fs->nblocks);
+	fs->super->ninodes = cpu_to_le32(fs->ninodes);
+	if (bad) {
+		err = rebuild_extension(fs);
+		r->redo_files = true;
+	}
+	return err ?: simplefs_super_write(fs) ?: simplefs_barrier(fs);
+}
+
+int fsck_make_bare(struct repair *r)
+{
+	struct simplefs_fs *fs = r->fs;
+	size_t from = offsetof(struct simplefs_super, signature);
+	int err = fsck_begin(r);
+
+	if (err)
+		return err;
+	simplefs_end(fs);
+	memset((char *)fs->super + from, 0, sizeof(*fs->super) - from);
+	fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC);
+	fs->extended = false;
+	return simplefs_super_write(fs) ?: simplefs_barrier(fs);
+}
