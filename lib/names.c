@@ -9,6 +9,7 @@
 struct entry {
 	struct simplefs_inode *dir, *inode;
 	struct qstr name;
+	char number[SFS_NUMBER_SIZE];	/* for a name that the caller did not give */
 };
 
 static void set_name(struct entry *entry, const char *name)
@@ -86,8 +87,8 @@ static int check_new(struct sfs *vol, const struct sfs_stat *st, const char *tar
 	return vol->fs.full ? 0 : shim_fail(-EPERM, "a bare image holds only plain files");
 }
 
-/* Names @entry, in @text, after the first free inumber from *@ino on that is no name yet. */
-static int name_by_number(struct simplefs_fs *fs, struct entry *entry, char *text, u32 *ino)
+/* Names @entry after the first free inumber from *@ino on that is no name yet. */
+static int name_by_number(struct simplefs_fs *fs, struct entry *entry, u32 *ino)
 {
 	for (; *ino < fs->ninodes; ++*ino) {
 		u32 other;
@@ -96,8 +97,8 @@ static int name_by_number(struct simplefs_fs *fs, struct entry *entry, char *tex
 		*ino = simplefs_bitmap_next_clear(&fs->inodes, *ino, fs->ninodes);
 		if (*ino == fs->ninodes)
 			break;
-		snprintf(text, SFS_NUMBER_SIZE, "%u", *ino);
-		set_name(entry, text);
+		snprintf(entry->number, sizeof(entry->number), "%u", *ino);
+		set_name(entry, entry->number);
 		err = simplefs_name_lookup(entry->dir, &entry->name, &other);
 		if (err)
 			return err == -ENOENT ? 0 : err;
@@ -109,14 +110,13 @@ static int create(struct sfs *vol, struct entry *entry, const char *target, stru
 {
 	struct simplefs_fs *fs = &vol->fs;
 	int err = entry->inode ? -EEXIST : check_new(vol, st, target);
-	char number[SFS_NUMBER_SIZE];
 	u32 ino = SFS_NO_INO;
 
 	if (err)
 		return err;
 	if (!entry->name.name) {
 		ino = st->ino;
-		err = name_by_number(fs, entry, number, &ino);
+		err = name_by_number(fs, entry, &ino);
 	} else if (!fs->full) {
 		ino = simplefs_name_to_ino(fs, &entry->name);
 		if (ino == SFS_NO_INO)

@@ -58,6 +58,25 @@ CASE(full_disk)
 	fill_and_empty(&bare);
 }
 
+CASE(room_for_pointers)
+{
+	static char data[100 * BLOCK];
+	u32 ino, room;
+
+	start(&full, 100);
+	ino = ok(make(root, "file", S_IFREG));
+	room = info().free_blocks;
+	equal(sfs_fallocate(vol, ino, 0, 0, (room + 1) * BLOCK), -ENOSPC);
+	equal(stat_of(ino).size, 0);
+	/* From the start of a third-level pointer block. */
+	equal(sfs_write(vol, ino, data, sizeof(data), (1ULL << 33) + 5 * BLOCK), (room - 3) * BLOCK);
+
+	/* One block short of a new branch. */
+	ok(sfs_truncate(vol, ino, stat_of(ino).size - 2 * BLOCK));
+	equal(sfs_write(vol, ino, data, 1, 1ULL << 30), -ENOSPC);
+	equal(info().free_blocks, 2);
+}
+
 CASE(full_of_names)
 {
 	struct sfs_info before;
@@ -95,6 +114,7 @@ static void outlive_the_name(const struct sfs_format *format)
 	equal(stat_of(handle).links, 0);
 	ok(sfs_drop(vol, handle));
 	equal(sfs_drop(vol, handle), -EBADF);
+	equal(info().free_blocks, room - stat_of(ok(find("7"))).blocks - !format->bare);
 	holds(ok(find("7")), 0, 30000, 2);
 
 	/* Held when the program dies, with the rest synced. */
