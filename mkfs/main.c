@@ -112,7 +112,7 @@ static void parse_option(struct job *job, int option)
 		job->tree.path = optarg;
 		break;
 	case 'b':
-		if (strcmp(optarg, "4096"))
+		if (strcmp(optarg, "4096") != 0)
 			die("the block size is always 4096");
 		break;
 	case 'h':

@@ -24,6 +24,7 @@ struct source {
 	struct source *entries;		/* of a directory, sorted by name */
 	size_t nentries;
 	struct source *first_link;	/* if this is a later name of one file */
+	bool sparse, has_xattrs;
 	u32 ino;			/* in the image */
 };
 

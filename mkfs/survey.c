@@ -87,8 +87,9 @@ static u64 dense_blocks(u64 count)
 	return count + pointer_blocks(0, 0, count);
 }
 
-static u64 file_blocks(const char *path, const struct stat *st)
+static u64 file_blocks(struct source *file, const char *path)
 {
+	const struct stat *st = &file->st;
 	int fd = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
 	u64 count = 0, known = 0;
 	off_t end;
@@ -105,6 +106,7 @@ static u64 file_blocks(const char *path, const struct stat *st)
 		known = last;
 	}
 	close(fd);
+	file->sparse = count != dense_blocks(simplefs_blocks_for(st->st_size));
 	return count;
 }
 
@@ -131,7 +133,7 @@ static void add_xattr_size(void *total, const char *name, const void *value, siz
 	*(size_t *)total += ALIGN(sizeof(struct simplefs_xattr) + strlen(name) + size, 4);
 }
 
-static u64 xattr_blocks(const char *path)
+static bool has_xattrs(const char *path)
 {
 	size_t total = 0;
 
@@ -139,7 +141,7 @@ static u64 xattr_blocks(const char *path)
 	if (total > SEALED_ROOM)
 		die("%s: its extended attributes take %zu bytes, and a file has room for %zu", path,
 		    total, SEALED_ROOM);
-	return !!total;
+	return total;
 }
 
 static int compare_names(const void *a, const void *b)
@@ -200,9 +202,10 @@ static void survey(struct tree *tree, struct source *file, const char *path)
 		}
 	}
 	tree->files++;
-	tree->blocks += xattr_blocks(path) + S_ISLNK(file->st.st_mode);
+	file->has_xattrs = has_xattrs(path);
+	tree->blocks += file->has_xattrs + S_ISLNK(file->st.st_mode);
 	if (S_ISREG(file->st.st_mode))
-		tree->blocks += file_blocks(path, &file->st);
+		tree->blocks += file_blocks(file, path);
 	if (!S_ISDIR(file->st.st_mode))
 		return;
 
