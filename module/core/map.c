@@ -8,7 +8,7 @@
 #include "core.h"
 
 /* Where the way down to one index stopped: at its own pointer, or at a hole above. */
-struct path {
+struct descent {
 	struct buffer_head *bh;		/* that holds @slot; NULL for the inode */
 	__le32 *slot;
 	u32 height;			/* of what @slot would point to */
@@ -35,7 +35,7 @@ static struct buffer_head *read_pointers(struct simplefs_fs *fs, u32 block)
 	return simplefs_read_block(fs, block);
 }
 
-static void step_down(struct path *path, struct buffer_head *bh, u32 index)
+static void step_down(struct descent *path, struct buffer_head *bh, u32 index)
 {
 	u32 shift = --path->height * SIMPLEFS_POINTER_BITS;
 	u32 i = (index - path->first) >> shift;
@@ -46,15 +46,15 @@ static void step_down(struct path *path, struct buffer_head *bh, u32 index)
 	path->first += i << shift;
 }
 
-static int descend(struct simplefs_inode *inode, u32 index, struct path *path)
+static int descend(struct simplefs_inode *inode, u32 index, struct descent *path)
 {
 	u32 ndirect = inode->fs->variant->ndirect;
 
 	if (index < ndirect) {
-		*path = (struct path){ NULL, &inode->ptr[index], 0, index };
+		*path = (struct descent){ NULL, &inode->ptr[index], 0, index };
 		return 0;
 	}
-	*path = (struct path){ NULL, &inode->ptr[ndirect], 1, ndirect };
+	*path = (struct descent){ NULL, &inode->ptr[ndirect], 1, ndirect };
 	while (index - path->first >= simplefs_span(path->height)) {
 		if (path->height == SIMPLEFS_MAX_HEIGHT)
 			return -EFBIG;
@@ -87,7 +87,7 @@ static u32 run_length(const __le32 *slot, u32 max)
 static int map_step(struct simplefs_inode *inode, u32 index, u32 max, struct simplefs_extent *ext)
 {
 	u32 end = simplefs_blocks_for(inode->size);
-	struct path path;
+	struct descent path;
 	int err;
 
 	*ext = (struct simplefs_extent){ .index = index, .len = max };
@@ -123,7 +123,7 @@ int simplefs_map(struct simplefs_inode *inode, u32 index, u32 max, struct simple
 }
 
 /* Makes the pointer blocks that @path lacks, all or none, and follows them. */
-static int extend(struct simplefs_inode *inode, u32 index, struct path *path)
+static int extend(struct simplefs_inode *inode, u32 index, struct descent *path)
 {
 	struct buffer_head *branch[SIMPLEFS_MAX_HEIGHT];
 	struct simplefs_fs *fs = inode->fs;
@@ -152,7 +152,7 @@ static int extend(struct simplefs_inode *inode, u32 index, struct path *path)
 static int set_pointers(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
 {
 	struct simplefs_fs *fs = inode->fs;
-	struct path path;
+	struct descent path;
 	int err;
 
 	err = size > inode->size ? simplefs_trim(inode) : 0;

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Attributes: stat, chmod and its kin, the file flags, and a link's target.
+ */
+#include <linux/fs.h>
+#include <linux/fileattr.h>
+
+#include "simplefs.h"
+
+#define ALL_FLAGS	(SIMPLEFS_FLAG_IMMUTABLE | SIMPLEFS_FLAG_APPEND | \
+			 SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME)
+
+static_assert(SIMPLEFS_FLAG_IMMUTABLE == FS_IMMUTABLE_FL && SIMPLEFS_FLAG_APPEND == FS_APPEND_FL &&
+	      SIMPLEFS_FLAG_NODUMP == FS_NODUMP_FL && SIMPLEFS_FLAG_NOATIME == FS_NOATIME_FL);
+
+int simplefs_getattr(struct mnt_idmap *idmap, const struct path *path, struct kstat *stat,
+		     u32 mask, unsigned int flags)
+{
+	struct inode *inode = d_inode(path->dentry);
+	const struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	const struct simplefs_inode *core = &si->core;
+	struct block_device *bdev = inode->i_sb->s_bdev;
+
+	generic_fillattr(idmap, mask, inode, stat);
+	generic_fill_statx_attr(inode, stat);
+	stat->blocks = simplefs_bytes(READ_ONCE(core->blocks) + READ_ONCE(si->reserved.count) +
+				      READ_ONCE(si->reserved_pointers.count)) >> SECTOR_SHIFT;
+	stat->attributes_mask |= STATX_ATTR_NODUMP;
+	if (core->flags & SIMPLEFS_FLAG_NODUMP)
+		stat->attributes |= STATX_ATTR_NODUMP;
+	if (core->fs->full || core->fs->variant->ndirect == SIMPLEFS_TIMED_DIRECT) {
+		stat->result_mask |= STATX_BTIME;
+		stat->btime = core->time[SIMPLEFS_BTIME];
+	}
+	if ((mask & STATX_DIOALIGN) && S_ISREG(inode->i_mode)) {
+		stat->result_mask |= STATX_DIOALIGN;
+		stat->dio_mem_align = bdev_dma_alignment(bdev) + 1;
+		stat->dio_offset_align = bdev_logical_block_size(bdev);
+	}
+	return 0;
+}
+
+static bool changes_owner_or_mode(struct mnt_idmap *idmap, struct inode *inode, struct iattr *attr)
+{
+	return i_uid_needs_update(idmap, attr, inode) || i_gid_needs_update(idmap, attr, inode) ||
+	       ((attr->ia_valid & ATTR_MODE) && ((attr->ia_mode ^ inode->i_mode) & S_IALLUGO));
+}
+
+int simplefs_setattr(struct mnt_idmap *idmap, struct dentry *dentry, struct iattr *attr)
+{
+	struct inode *inode = d_inode(dentry);
+	struct simplefs_fs *fs = simplefs_fs(inode->i_sb);
+	umode_t old_mode = inode->i_mode;
+	int err;
+
+	err = simplefs_stopped(inode->i_sb) ?: setattr_prepare(idmap, dentry, attr);
+	if (err)
+		return err;
+	if (!fs->full && changes_owner_or_mode(idmap, inode, attr))
+		return -EPERM;
+
+	if ((attr->ia_valid & ATTR_SIZE) && attr->ia_size != inode->i_size) {
+		err = simplefs_truncate(inode, attr->ia_size);
+		if (err)
+			return err;
+		/* truncate(2) leaves the times to us, since they change only with the size. */
+		if (!(attr->ia_valid & ATTR_MTIME))
+			inode_set_mtime_to_ts(inode, inode_set_ctime_current(inode));
+	}
+	setattr_copy(idmap, inode, attr);
+	if (attr->ia_valid & ATTR_MODE) {
+		/* If there is an ACL, this writes it and the mode in one operation. */
+		err = posix_acl_chmod(idmap, acl_target_of(dentry), inode->i_mode);
+		if (err)
+			inode->i_mode = old_mode;
+	}
+
+	err = err ?: simplefs_begin(fs, 0);
+	if (err)
+		return err;
+	simplefs_copy_to_core(inode);
+	simplefs_inode_write(simplefs_core(inode));
+	return simplefs_done_sync(inode, 0);
+}
+
+int simplefs_fileattr_get(struct dentry *dentry, struct fileattr *fa)
+{
+	fileattr_fill_flags(fa, simplefs_core(d_inode(dentry))->flags & ALL_FLAGS);
+	return 0;
+}
+
+int simplefs_fileattr_set(struct mnt_idmap *idmap, struct dentry *dentry, struct fileattr *fa)
+{
+	struct inode *inode = d_inode(dentry);
+	struct simplefs_inode *core = simplefs_core(inode);
+	int err;
+
+	if (!core->fs->full || fileattr_has_fsx(fa) || (fa->flags & ~ALL_FLAGS))
+		return -EOPNOTSUPP;
+	err = simplefs_begin(core->fs, 0);
+	if (err)
+		return err;
+	core->flags = (core->flags & ~ALL_FLAGS) | fa->flags;
+	simplefs_apply_flags(inode);
+	inode_set_ctime_current(inode);
+	simplefs_copy_to_core(inode);
+	simplefs_inode_write(core);
+	return simplefs_done_sync(inode, 0);
+}
+
+/* The VFS comes here only until i_link is set. */
+static const char *simplefs_get_link(struct dentry *dentry, struct inode *inode,
+				     struct delayed_call *done)
+{
+	struct simplefs_inode *core = simplefs_core(inode);
+	char *target;
+	int err;
+
+	if (!dentry)
+		return ERR_PTR(-ECHILD);
+	target = kmalloc(core->size + 1, GFP_KERNEL);
+	if (!target)
+		return ERR_PTR(-ENOMEM);
+	down_read(&core->fs->lock);
+	err = simplefs_target_read(core, target);
+	up_read(&core->fs->lock);
+	if (err || cmpxchg_release(&inode->i_link, NULL, target))
+		kfree(target);
+	return err ? ERR_PTR(err) : READ_ONCE(inode->i_link);
+}
+
+const struct inode_operations simplefs_file_iops = {
+	.getattr	= simplefs_getattr,
+	.setattr	= simplefs_setattr,
+	.listxattr	= simplefs_listxattr,
+	.get_inode_acl	= simplefs_get_acl,
+	.set_acl	= simplefs_set_acl,
+	.fileattr_get	= simplefs_fileattr_get,
+	.fileattr_set	= simplefs_fileattr_set,
+	.fiemap		= simplefs_fiemap,
+};
+
+const struct inode_operations simplefs_symlink_iops = {
+	.get_link	= simplefs_get_link,
+	.getattr	= simplefs_getattr,
+	.setattr	= simplefs_setattr,
+	.listxattr	= simplefs_listxattr,
+};
+
+const struct inode_operations simplefs_special_iops = {
+	.getattr	= simplefs_getattr,
+	.setattr	= simplefs_setattr,
+	.listxattr	= simplefs_listxattr,
+	.get_inode_acl	= simplefs_get_acl,
+	.set_acl	= simplefs_set_acl,
+};

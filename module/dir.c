@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Open directories.
+ */
+#include "simplefs.h"
+
+struct listing {
+	struct simplefs_fs *fs;
+	struct dir_context *ctx;
+};
+
+static bool emit_entry(void *data, const struct qstr *name, u32 ino, u8 type, u64 pos)
+{
+	struct listing *listing = data;
+
+	listing->ctx->pos = pos;
+	return dir_emit(listing->ctx, name->name, name->len, simplefs_st_ino(listing->fs, ino),
+			type);
+}
+
+static int simplefs_readdir(struct file *file, struct dir_context *ctx)
+{
+	struct simplefs_inode *dir = simplefs_core(file_inode(file));
+	struct listing listing = { dir->fs, ctx };
+	u64 pos;
+	int err;
+
+	if (!dir_emit_dots(file, ctx))
+		return 0;
+	pos = ctx->pos;
+	err = simplefs_name_list(dir, &pos, emit_entry, &listing);
+	ctx->pos = pos;
+	return err;
+}
+
+/* A position on a bare image is an inumber, which may be past the largest file. */
+static loff_t simplefs_dir_llseek(struct file *file, loff_t offset, int whence)
+{
+	return generic_file_llseek_size(file, offset, whence, LLONG_MAX,
+					i_size_read(file_inode(file)));
+}
+
+const struct file_operations simplefs_dir_fops = {
+	.llseek		= simplefs_dir_llseek,
+	.read		= generic_read_dir,
+	.iterate_shared	= simplefs_readdir,
+	.fsync		= simplefs_fsync,
+	.unlocked_ioctl	= simplefs_ioctl,
+	.compat_ioctl	= compat_ptr_ioctl,
+};

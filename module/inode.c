@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * VFS inodes: reading them, making them, keeping them in step with the core's,
+ * and evicting them.
+ */
+#include "simplefs.h"
+
+#define INHERITED_FLAGS	(SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME)
+
+static struct kmem_cache *simplefs_inode_cache;
+
+static void init_once(void *object)
+{
+	inode_init_once(&((struct simplefs_inode_info *)object)->vfs);
+}
+
+int simplefs_inode_cache_create(void)
+{
+	simplefs_inode_cache = kmem_cache_create("simplefs_inode",
+						 sizeof(struct simplefs_inode_info), 0,
+						 SLAB_RECLAIM_ACCOUNT | SLAB_ACCOUNT, init_once);
+	return simplefs_inode_cache ? 0 : -ENOMEM;
+}
+
+void simplefs_inode_cache_destroy(void)
+{
+	rcu_barrier();
+	kmem_cache_destroy(simplefs_inode_cache);
+}
+
+struct inode *simplefs_alloc_inode(struct super_block *sb)
+{
+	struct simplefs_inode_info *si = alloc_inode_sb(sb, simplefs_inode_cache, GFP_NOFS);
+
+	if (!si)
+		return NULL;
+	memset(si, 0, offsetof(struct simplefs_inode_info, vfs));
+	simplefs_bitmap_init(&si->reserved);
+	simplefs_bitmap_init(&si->reserved_pointers);
+	return &si->vfs;
+}
+
+void simplefs_free_inode(struct inode *inode)
+{
+	if (inode->i_op == &simplefs_symlink_iops)
+		kfree(inode->i_link);
+	kmem_cache_free(simplefs_inode_cache, SIMPLEFS_I(inode));
+}
+
+/* Needs fs->lock exclusively, once others can see the inode. */
+void simplefs_copy_to_core(struct inode *inode)
+{
+	struct simplefs_inode *core = simplefs_core(inode);
+
+	core->mode = inode->i_mode;
+	core->uid = i_uid_read(inode);
+	core->gid = i_gid_read(inode);
+	core->time[SIMPLEFS_ATIME] = inode_get_atime(inode);
+	core->time[SIMPLEFS_MTIME] = inode_get_mtime(inode);
+	core->time[SIMPLEFS_CTIME] = inode_get_ctime(inode);
+}
+
+/* Takes over what a name operation changes. */
+void simplefs_copy_from_core(struct inode *inode)
+{
+	const struct simplefs_inode *core = simplefs_core(inode);
+
+	set_nlink(inode, core->links);
+	inode_set_ctime_to_ts(inode, core->time[SIMPLEFS_CTIME]);
+	if (S_ISDIR(inode->i_mode)) {
+		inode_set_mtime_to_ts(inode, core->time[SIMPLEFS_MTIME]);
+		i_size_write(inode, core->size);
+	}
+}
+
+/* Every change joins the running transaction at once, so there is no ->write_inode. */
+void simplefs_dirty_inode(struct inode *inode, int flags)
+{
+	struct simplefs_fs *fs = simplefs_fs(inode->i_sb);
+
+	if (!fs->full || simplefs_begin(fs, 0))
+		return;
+	simplefs_copy_to_core(inode);
+	simplefs_inode_write(simplefs_core(inode));
+	simplefs_done(inode->i_sb);
+}
+
+void simplefs_apply_flags(struct inode *inode)
+{
+	u16 flags = simplefs_core(inode)->flags;
+
+	inode_set_flags(inode, (flags & SIMPLEFS_FLAG_IMMUTABLE ? S_IMMUTABLE : 0) |
+			       (flags & SIMPLEFS_FLAG_APPEND ? S_APPEND : 0) |
+			       (flags & SIMPLEFS_FLAG_NOATIME ? S_NOATIME : 0),
+			S_IMMUTABLE | S_APPEND | S_NOATIME);
+}
+
+static void set_operations(struct inode *inode)
+{
+	switch (inode->i_mode & S_IFMT) {
+	case S_IFREG:
+		inode->i_op = &simplefs_file_iops;
+		inode->i_fop = &simplefs_file_fops;
+		inode->i_mapping->a_ops = &simplefs_aops;
+		mapping_set_large_folios(inode->i_mapping);
+		/* Reclaim that ran under a folio lock could wait for that folio. */
+		mapping_set_gfp_mask(inode->i_mapping,
+				     mapping_gfp_constraint(inode->i_mapping, ~__GFP_FS));
+		break;
+	case S_IFDIR:
+		inode->i_op = &simplefs_dir_iops;
+		inode->i_fop = &simplefs_dir_fops;
+		break;
+	case S_IFLNK:
+		inode->i_op = &simplefs_symlink_iops;
+		inode->i_link = NULL;
+		break;
+	default:
+		inode->i_op = &simplefs_special_iops;
+		init_special_inode(inode, inode->i_mode,
+				   new_decode_dev(simplefs_core(inode)->rdev));
+	}
+}
+
+static void set_bare_owner(struct inode *inode, umode_t type)
+{
+	const struct simplefs_options *opts = &SIMPLEFS_SB(inode->i_sb)->opts;
+
+	inode->i_mode = type | ((S_ISDIR(type) ? 0777 : 0666) & ~opts->umask);
+	inode->i_uid = opts->uid;
+	inode->i_gid = opts->gid;
+}
+
+/* Sets up a VFS inode from the core's. */
+static void fill_inode(struct inode *inode)
+{
+	const struct simplefs_inode *core = simplefs_core(inode);
+
+	inode->i_mode = core->mode;
+	i_uid_write(inode, core->uid);
+	i_gid_write(inode, core->gid);
+	if (!core->fs->full)
+		set_bare_owner(inode, core->mode & S_IFMT);
+	inode->i_size = core->size;
+	inode->i_generation = core->generation;
+	inode_set_atime_to_ts(inode, core->time[SIMPLEFS_ATIME]);
+	inode_set_mtime_to_ts(inode, core->time[SIMPLEFS_MTIME]);
+	simplefs_copy_from_core(inode);
+	simplefs_apply_flags(inode);
+	set_operations(inode);
+	if (!core->xattr)
+		cache_no_acl(inode);
+	SIMPLEFS_I(inode)->stale_tail = core->size;
+}
+
+/* -ESTALE if no name can lead to @ino. */
+struct inode *simplefs_iget(struct super_block *sb, u32 ino)
+{
+	struct simplefs_fs *fs = simplefs_fs(sb);
+	struct inode *inode;
+	int err;
+
+	if (simplefs_is_system(fs, ino))
+		return ERR_PTR(-ESTALE);
+	inode = iget_locked(sb, simplefs_st_ino(fs, ino));
+	if (!inode)
+		return ERR_PTR(-ENOMEM);
+	if (!(inode->i_state & I_NEW))
+		return inode;
+
+	down_read(&fs->lock);
+	err = simplefs_inode_read(fs, simplefs_core(inode), ino);
+	up_read(&fs->lock);
+	if (err == -ENOENT || (!err && !simplefs_core(inode)->links))
+		err = -ESTALE;
+	if (err) {
+		iget_failed(inode);
+		return ERR_PTR(err);
+	}
+	fill_inode(inode);
+	unlock_new_inode(inode);
+	return inode;
+}
+
+static int create_in_core(struct inode *inode, struct inode *dir, dev_t rdev, u32 ino)
+{
+	struct simplefs_fs *fs = simplefs_fs(dir->i_sb);
+	struct simplefs_inode *core = simplefs_core(inode);
+	struct timespec64 now = current_time(dir);
+	int err;
+
+	simplefs_copy_to_core(inode);
+	for (int i = 0; i < SIMPLEFS_NTIMES; i++)
+		core->time[i] = now;
+	core->rdev = new_encode_dev(rdev);
+	core->generation = get_random_u32();
+	if (S_ISREG(inode->i_mode) || S_ISDIR(inode->i_mode))
+		core->flags = simplefs_core(dir)->flags & INHERITED_FLAGS;
+
+	err = simplefs_begin(fs, SIMPLEFS_WANT_BLOCK);
+	if (err)
+		return err;
+	err = simplefs_inode_create(fs, core, ino);
+	simplefs_done(dir->i_sb);
+	if (err)
+		return err;
+	inode->i_ino = simplefs_st_ino(fs, core->ino);
+	fill_inode(inode);
+	return 0;
+}
+
+/*
+ * Returns a locked inode. On a full image it has no links yet, so that eviction,
+ * or the next mount after a crash, undoes a creation that does not get its name.
+ */
+struct inode *simplefs_new_inode(struct mnt_idmap *idmap, struct inode *dir, umode_t mode,
+				 dev_t rdev, const struct qstr *name)
+{
+	struct simplefs_fs *fs = simplefs_fs(dir->i_sb);
+	struct inode *inode = new_inode(dir->i_sb);
+	struct posix_acl *default_acl, *acl;
+	int err;
+
+	if (!inode)
+		return ERR_PTR(-ENOMEM);
+	inode_init_owner(idmap, inode, dir, mode);
+	err = posix_acl_create(dir, &inode->i_mode, &default_acl, &acl);
+	err = err ?: create_in_core(inode, dir, rdev,
+				    fs->full ? SIMPLEFS_NO_INO : simplefs_name_to_ino(fs, name));
+	if (!err && insert_inode_locked(inode))
+		err = simplefs_corrupt(fs, simplefs_table_block(simplefs_core(inode)->ino),
+				       "a free inode is in use");
+	if (err) {
+		iput(inode);
+	} else if (fs->full) {
+		err = simplefs_init_xattrs(inode, dir, name, default_acl, acl);
+		if (err)
+			discard_new_inode(inode);
+	}
+	posix_acl_release(default_acl);
+	posix_acl_release(acl);
+	return err ? ERR_PTR(err) : inode;
+}
+
+void simplefs_evict_inode(struct inode *inode)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	struct simplefs_fs *fs = simplefs_fs(inode->i_sb);
+
+	truncate_inode_pages_final(&inode->i_data);
+	if (si->reserved.count || si->reserved_pointers.count) {
+		down_write(&fs->lock);
+		simplefs_unreserve(inode, 0, U32_MAX);
+		up_write(&fs->lock);
+	}
+	if (!inode->i_nlink) {
+		sb_start_intwrite(inode->i_sb);
+		if (!simplefs_begin(fs, 0)) {
+			simplefs_inode_delete(&si->core);
+			simplefs_done(inode->i_sb);
+		}
+		sb_end_intwrite(inode->i_sb);
+	}
+	simplefs_bitmap_destroy(&si->reserved);
+	simplefs_bitmap_destroy(&si->reserved_pointers);
+	simplefs_inode_release(&si->core);
+	clear_inode(inode);
+}

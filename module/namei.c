@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The VFS's name operations, each one operation of the core.
+ */
+#include "simplefs.h"
+
+static struct dentry *simplefs_lookup(struct inode *dir, struct dentry *dentry, unsigned int flags)
+{
+	struct simplefs_inode *core = simplefs_core(dir);
+	struct simplefs_fs *fs = core->fs;
+	struct inode *inode;
+	u32 ino;
+	int err;
+
+	down_read(&fs->lock);
+	err = simplefs_name_lookup(core, &dentry->d_name, &ino);
+	up_read(&fs->lock);
+	if (err)
+		return err == -ENOENT ? d_splice_alias(NULL, dentry) : ERR_PTR(err);
+
+	inode = simplefs_iget(dir->i_sb, ino);
+	if (inode == ERR_PTR(-ESTALE))
+		return ERR_PTR(simplefs_corrupt(fs, simplefs_table_block(ino),
+						"a directory entry names a file with no links"));
+	if (IS_ERR(inode))
+		return ERR_CAST(inode);
+	down_read(&fs->lock);
+	err = simplefs_name_verify(core, simplefs_core(inode));
+	up_read(&fs->lock);
+	if (err) {
+		iput(inode);
+		return ERR_PTR(err);
+	}
+	return d_splice_alias(inode, dentry);
+}
+
+/* A bare image holds only regular files, each with one name: its inumber. */
+static int may_name(struct inode *dir, const struct qstr *name, bool new_regular_file)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(dir->i_sb);
+
+	if (sbi->fs.full)
+		return 0;
+	if (simplefs_name_to_ino(&sbi->fs, name) != SIMPLEFS_NO_INO)
+		return new_regular_file ? 0 : -EPERM;
+	if (!sbi->told_of_names)
+		simplefs_tell(dir->i_sb, false,
+			      "a file on a bare image is named by its inumber, 0 to %u; for names, unmount and run: simplefs -c upgrade IMAGE",
+			      sbi->fs.ninodes - 1);
+	sbi->told_of_names = true;
+	return -EINVAL;
+}
+
+static int add_name(struct inode *dir, struct dentry *dentry, struct inode *inode)
+{
+	int err = simplefs_begin(simplefs_fs(dir->i_sb), SIMPLEFS_WANT_BLOCK);
+
+	if (err)
+		return err;
+	err = simplefs_name_add(simplefs_core(dir), &dentry->d_name, simplefs_core(inode),
+				current_time(dir));
+	if (!err) {
+		simplefs_copy_from_core(inode);
+		simplefs_copy_from_core(dir);
+	}
+	return simplefs_done_sync(dir, err);
+}
+
+static int write_target(struct inode *inode, const char *target)
+{
+	int err = simplefs_begin(simplefs_fs(inode->i_sb), 1);
+
+	if (err)
+		return err;
+	err = simplefs_target_write(simplefs_core(inode), target, strlen(target));
+	inode->i_size = simplefs_core(inode)->size;
+	simplefs_done(inode->i_sb);
+	return err;
+}
+
+static int make_file(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
+		     umode_t mode, dev_t rdev, const char *target)
+{
+	struct inode *inode;
+	int err;
+
+	err = may_name(dir, &dentry->d_name, S_ISREG(mode));
+	if (err)
+		return err;
+	inode = simplefs_new_inode(idmap, dir, mode, rdev, &dentry->d_name);
+	if (IS_ERR(inode))
+		return PTR_ERR(inode);
+	err = target ? write_target(inode, target) : 0;
+	err = err ?: add_name(dir, dentry, inode);
+	if (err)
+		discard_new_inode(inode);
+	else
+		d_instantiate_new(dentry, inode);
+	return err;
+}
+
+static int simplefs_create_file(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
+				umode_t mode, bool excl)
+{
+	return make_file(idmap, dir, dentry, mode, 0, NULL);
+}
+
+static int simplefs_mknod(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
+			  umode_t mode, dev_t rdev)
+{
+	return make_file(idmap, dir, dentry, mode, rdev, NULL);
+}
+
+static int simplefs_mkdir(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
+			  umode_t mode)
+{
+	return make_file(idmap, dir, dentry, S_IFDIR | mode, 0, NULL);
+}
+
+static int simplefs_symlink(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
+			    const char *target)
+{
+	return make_file(idmap, dir, dentry, S_IFLNK | 0777, 0, target);
+}
+
+static int simplefs_tmpfile(struct mnt_idmap *idmap, struct inode *dir, struct file *file,
+			    umode_t mode)
+{
+	struct inode *inode;
+
+	if (!simplefs_fs(dir->i_sb)->full)
+		return -EOPNOTSUPP;
+	inode = simplefs_new_inode(idmap, dir, mode, 0, NULL);
+	if (IS_ERR(inode))
+		return PTR_ERR(inode);
+	set_nlink(inode, 1);	/* for d_tmpfile() to drop */
+	d_tmpfile(file, inode);
+	unlock_new_inode(inode);
+	return finish_open_simple(file, 0);
+}
+
+static int simplefs_link(struct dentry *old, struct inode *dir, struct dentry *dentry)
+{
+	struct inode *inode = d_inode(old);
+	int err = may_name(dir, &dentry->d_name, false) ?: add_name(dir, dentry, inode);
+
+	if (err)
+		return err;
+	ihold(inode);
+	d_instantiate(dentry, inode);
+	return 0;
+}
+
+/* Also rmdir. */
+static int simplefs_unlink(struct inode *dir, struct dentry *dentry)
+{
+	struct simplefs_fs *fs = simplefs_fs(dir->i_sb);
+	struct inode *inode = d_inode(dentry);
+	int err = simplefs_begin(fs, 0);
+
+	if (err)
+		return err;
+	err = simplefs_name_remove(simplefs_core(dir), &dentry->d_name, simplefs_core(inode),
+				   current_time(dir));
+	if (!err) {
+		simplefs_copy_from_core(inode);
+		simplefs_copy_from_core(dir);
+	}
+	if (!err && !fs->full) {
+		/* Its number is free already, but only a hashed inode is written back. */
+		remove_inode_hash(inode);
+		inode_fake_hash(inode);
+	}
+	return simplefs_done_sync(dir, err);
+}
+
+static int move_name(struct inode *old_dir, struct dentry *old, struct inode *new_dir,
+		     struct dentry *new, struct inode *heir)
+{
+	struct inode *source = d_inode(old), *target = d_inode(new);
+	struct inode *changed[] = { old_dir, new_dir, source, target, heir };
+	const struct simplefs_move move = {
+		.old_dir	= simplefs_core(old_dir),
+		.new_dir	= simplefs_core(new_dir),
+		.old_name	= &old->d_name,
+		.new_name	= &new->d_name,
+		.source		= simplefs_core(source),
+		.target		= target ? simplefs_core(target) : NULL,
+		.heir		= heir ? simplefs_core(heir) : NULL,
+	};
+	int err = simplefs_begin(simplefs_fs(old_dir->i_sb), target ? 0 : SIMPLEFS_WANT_BLOCK);
+
+	if (err)
+		return err;
+	err = simplefs_name_move(&move, current_time(old_dir));
+	for (int i = 0; i < ARRAY_SIZE(changed) && !err; i++)
+		if (changed[i])
+			simplefs_copy_from_core(changed[i]);
+	return simplefs_done_sync(old_dir, err);
+}
+
+/* A file that takes another's name has its data published first, or a crash could empty both. */
+static int publish_data(struct inode *inode)
+{
+	return S_ISREG(inode->i_mode) ? filemap_write_and_wait(inode->i_mapping) : 0;
+}
+
+static int simplefs_rename(struct mnt_idmap *idmap, struct inode *old_dir, struct dentry *old,
+			   struct inode *new_dir, struct dentry *new, unsigned int flags)
+{
+	struct inode *whiteout;
+	int err;
+
+	if (flags & ~(RENAME_NOREPLACE | RENAME_EXCHANGE | RENAME_WHITEOUT))
+		return -EINVAL;
+	if (!simplefs_fs(old_dir->i_sb)->full)
+		return -EXDEV;
+	err = d_really_is_positive(new) ? publish_data(d_inode(old)) : 0;
+	if (err)
+		return err;
+	if (flags & RENAME_EXCHANGE)
+		return publish_data(d_inode(new)) ?:
+		       move_name(old_dir, old, new_dir, new, d_inode(new));
+	if (!(flags & RENAME_WHITEOUT))
+		return move_name(old_dir, old, new_dir, new, NULL);
+
+	whiteout = simplefs_new_inode(idmap, old_dir, S_IFCHR | WHITEOUT_MODE, WHITEOUT_DEV,
+				      &old->d_name);
+	if (IS_ERR(whiteout))
+		return PTR_ERR(whiteout);
+	unlock_new_inode(whiteout);
+	err = move_name(old_dir, old, new_dir, new, whiteout);
+	iput(whiteout);
+	return err;
+}
+
+const struct inode_operations simplefs_dir_iops = {
+	.lookup		= simplefs_lookup,
+	.create		= simplefs_create_file,
+	.mknod		= simplefs_mknod,
+	.mkdir		= simplefs_mkdir,
+	.symlink	= simplefs_symlink,
+	.tmpfile	= simplefs_tmpfile,
+	.link		= simplefs_link,
+	.unlink		= simplefs_unlink,
+	.rmdir		= simplefs_unlink,
+	.rename		= simplefs_rename,
+	.getattr	= simplefs_getattr,
+	.setattr	= simplefs_setattr,
+	.listxattr	= simplefs_listxattr,
+	.get_inode_acl	= simplefs_get_acl,
+	.set_acl	= simplefs_set_acl,
+	.fileattr_get	= simplefs_fileattr_get,
+	.fileattr_set	= simplefs_fileattr_set,
+};

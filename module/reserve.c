@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The way of a file block from hole to mapped:
+ *
+ *	reserved	write() has promised it room, so writeback cannot run out
+ *	chosen		writeback has taken a block, and the data is in flight
+ *	mapped		the data has landed, and the pointer is published
+ *
+ * Only the ioend knows a chosen block. Nobody else needs to: the folio stays in
+ * the cache, under writeback, until the block is published. So all that an inode
+ * keeps is the set of blocks reserved or chosen, and the set of pointer blocks
+ * reserved for them. fs->reserved counts those that are not chosen yet.
+ *
+ * A write that fails inside the file keeps its reservation until the blocks are
+ * cut or the inode is evicted, since a page fault may have come to rely on it.
+ */
+#include "simplefs.h"
+
+/* Numbers the pointer blocks by the first leaf under them, then by height. */
+static u32 pointer_id(const struct simplefs_fs *fs, u32 index, u32 height)
+{
+	u32 leaf = (index - fs->variant->ndirect) / SIMPLEFS_POINTERS;
+
+	if (height == 2)
+		leaf = 1 + round_down(leaf - 1, SIMPLEFS_POINTERS);
+	else if (height == 3)
+		leaf = 1 + SIMPLEFS_POINTERS;
+	return leaf * SIMPLEFS_MAX_HEIGHT + height - 1;
+}
+
+/* Reserves the pointer blocks for the hole @ext, if there is room for data too. */
+static int reserve_pointers(struct simplefs_inode_info *si, struct simplefs_extent *ext)
+{
+	struct simplefs_fs *fs = si->core.fs;
+	u32 need = 0;
+
+	for (u32 height = 1; height <= ext->height; height++)
+		need += !simplefs_bitmap_test(&si->reserved_pointers,
+					      pointer_id(fs, ext->index, height));
+	if (simplefs_available(fs) <= need)
+		return -ENOSPC;
+	for (u32 height = 1; height <= ext->height; height++) {
+		u32 id = pointer_id(fs, ext->index, height), before = si->reserved_pointers.count;
+
+		if (simplefs_bitmap_set(&si->reserved_pointers, id, id + 1))
+			return -ENOMEM;
+		fs->reserved += si->reserved_pointers.count - before;
+	}
+	ext->len = min3(ext->len, simplefs_leaf_room(fs, ext->index), simplefs_available(fs));
+	return 0;
+}
+
+/* Hands the room that was kept for the pointer blocks above @index to the core. */
+static int release_pointers(struct simplefs_inode_info *si, u32 index)
+{
+	struct simplefs_fs *fs = si->core.fs;
+	struct simplefs_extent ext;
+	int err;
+
+	if (!si->reserved_pointers.count)
+		return 0;
+	err = simplefs_map(&si->core, index, 1, &ext);
+	for (u32 height = 1; !err && height <= ext.height; height++) {
+		u32 id = pointer_id(fs, index, height);
+
+		fs->reserved -= simplefs_bitmap_clear(&si->reserved_pointers, id, id + 1);
+	}
+	return err;
+}
+
+/* Needs fs->lock exclusively, and none of the blocks may be in flight. */
+void simplefs_unreserve(struct inode *inode, u32 first, u32 end)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	struct simplefs_fs *fs = si->core.fs;
+	u32 id = 0;
+
+	fs->reserved -= simplefs_bitmap_clear(&si->reserved, first, end);
+	if (end != U32_MAX)
+		return;
+	if (first > fs->variant->ndirect)
+		id = pointer_id(fs, first - 1, 1) + SIMPLEFS_MAX_HEIGHT;
+	fs->reserved -= simplefs_bitmap_clear(&si->reserved_pointers, id, U32_MAX);
+}
+
+static int state_of(struct simplefs_inode_info *si, struct simplefs_extent *ext)
+{
+	int err = simplefs_map(&si->core, ext->index, ext->len, ext);
+	u32 end = ext->index + ext->len;
+
+	if (err || ext->block)
+		return err ?: SIMPLEFS_MAPPED;
+	if (simplefs_bitmap_test(&si->reserved, ext->index)) {
+		ext->len = simplefs_bitmap_next_clear(&si->reserved, ext->index, end) - ext->index;
+		return SIMPLEFS_RESERVED;
+	}
+	ext->len = simplefs_bitmap_next_set(&si->reserved, ext->index, end) - ext->index;
+	return SIMPLEFS_HOLE;
+}
+
+int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_fs *fs = simplefs_fs(inode->i_sb);
+	int state;
+
+	down_read(&fs->lock);
+	state = state_of(SIMPLEFS_I(inode), ext);
+	up_read(&fs->lock);
+	return state;
+}
+
+/* For a buffered write or a page fault: turns a hole into reserved blocks. */
+int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	struct simplefs_fs *fs = si->core.fs;
+	int ret = simplefs_lookup_blocks(inode, ext);
+
+	if (ret != SIMPLEFS_HOLE)
+		return ret;
+	ret = simplefs_begin(fs, ext->height + 1);
+	if (ret)
+		return ret;
+	ret = state_of(si, ext);
+	if (ret == SIMPLEFS_HOLE) {
+		ret = reserve_pointers(si, ext) ?:
+		      simplefs_bitmap_set(&si->reserved, ext->index, ext->index + ext->len);
+		if (!ret) {
+			fs->reserved += ext->len;
+			ret = SIMPLEFS_RESERVED;
+		}
+	}
+	simplefs_end(fs);
+	return ret;
+}
+
+/* For writeback. A hole stays one: it is only the clean part of a dirty folio. */
+int simplefs_choose_reserved(struct inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	struct simplefs_fs *fs = si->core.fs;
+	int ret;
+
+	down_write(&fs->lock);
+	ret = fs->error ? -EIO : state_of(si, ext);
+	if (ret == SIMPLEFS_RESERVED) {
+		u32 len = ext->len;
+
+		fs->reserved -= len;
+		ret = simplefs_alloc_data(&si->core, ext, si->reserved.count) ?: SIMPLEFS_CHOSEN;
+		fs->reserved += ret < 0 ? len : len - ext->len;
+	}
+	up_write(&fs->lock);
+	return ret;
+}
+
+/* For a direct write or fallocate, which take their blocks at once. */
+int simplefs_choose_direct(struct inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	struct simplefs_fs *fs = si->core.fs;
+	u32 ahead = ext->len;
+	int ret;
+
+	ret = simplefs_begin(fs, SIMPLEFS_WANT_BLOCK);
+	if (ret)
+		return ret;
+	ret = state_of(si, ext);
+	if (ret == SIMPLEFS_HOLE || ret == SIMPLEFS_RESERVED)
+		ret = reserve_pointers(si, ext) ?: simplefs_alloc_data(&si->core, ext, ahead) ?:
+		      SIMPLEFS_CHOSEN;
+	simplefs_end(fs);
+	return ret;
+}
+
+/* Publishes as much of @ext as one operation can, but nothing past @size. */
+static int publish_part(struct simplefs_inode_info *si, struct simplefs_extent *ext, u64 size,
+			bool reserved)
+{
+	struct simplefs_extent part = *ext;
+	int err;
+
+	part.len = min3(ext->len, simplefs_leaf_room(si->core.fs, ext->index),
+			simplefs_blocks_for(size) - ext->index);
+	size = min(size, simplefs_bytes(part.index + part.len));
+	err = release_pointers(si, part.index) ?: simplefs_publish(&si->core, &part, size);
+	if (err)
+		return err;
+	if (reserved)
+		simplefs_bitmap_clear(&si->reserved, part.index, part.index + part.len);
+	WRITE_ONCE(si->map_seq, si->map_seq + 1);
+	ext->index += part.len;
+	ext->block += part.len;
+	ext->len -= part.len;
+	return 0;
+}
+
+/*
+ * Data has been written up to byte @end, with the result @err. Publishes the
+ * chosen blocks @ext, which may be none, and the size. @reserved tells that they
+ * came from simplefs_choose_reserved(), so a truncation may have overtaken them.
+ */
+int simplefs_finish_write(struct inode *inode, struct simplefs_extent ext, loff_t end,
+			  bool reserved, int err)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	struct simplefs_fs *fs = si->core.fs;
+	bool more = true;
+
+	if (reserved)
+		end = min(end, i_size_read(inode));
+	while (more && !err) {
+		err = simplefs_begin(fs, 0);
+		if (err)
+			break;
+		if (ext.len && ext.index < simplefs_blocks_for(end))
+			err = publish_part(si, &ext, end, reserved);
+		more = ext.len && ext.index < simplefs_blocks_for(end);
+		if (!err && !more && end > si->core.size)
+			err = simplefs_resize(&si->core, end);
+		simplefs_done(inode->i_sb);
+	}
+	if (ext.len) {
+		down_write(&fs->lock);
+		simplefs_unalloc(fs, ext.block, ext.len);
+		if (reserved)
+			fs->reserved += ext.len;
+		up_write(&fs->lock);
+	}
+	return err;
+}

@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The glue between the VFS and the core: its types, and what its files share.
+ * core/core.h gives the lock order.
+ */
+#ifndef SIMPLEFS_H
+#define SIMPLEFS_H
+
+#include <linux/fs_context.h>
+#include <linux/fs_parser.h>
+#include <linux/pagemap.h>
+
+#include "compat.h"
+#include "core/core.h"
+
+/* A bare image stores no owner and no mode, so its files get these. */
+struct simplefs_options {
+	kuid_t uid;
+	kgid_t gid;
+	umode_t umask;
+	bool owner_given;
+	bool bare;
+};
+
+struct simplefs_sb_info {
+	struct simplefs_fs fs;
+	struct simplefs_options opts;
+	bool told_of_names;
+
+	/* Completed data writes that wait to be published. */
+	spinlock_t ioend_lock;
+	struct list_head ioends;
+	struct work_struct ioend_work;
+	struct workqueue_struct *ioend_queue;
+
+	struct delayed_work commit_work;
+};
+
+/*
+ * The VFS inode leads on the mode, the owner, the times and a regular file's
+ * size. The core's leads on everything else.
+ */
+struct simplefs_inode_info {
+	struct simplefs_inode core;
+
+	/* Under fs->lock; see reserve.c. */
+	struct simplefs_bitmap reserved, reserved_pointers;
+	u32 map_seq;			/* changes when a hole is filled */
+
+	/* Under i_rwsem. */
+	struct simplefs_extent direct;	/* chosen for the direct write in flight */
+	bool stale_tail;		/* the disk may hold old bytes past the size */
+
+	struct inode vfs;
+};
+
+static inline struct simplefs_sb_info *SIMPLEFS_SB(const struct super_block *sb)
+{
+	return sb->s_fs_info;
+}
+
+static inline struct simplefs_fs *simplefs_fs(const struct super_block *sb)
+{
+	return &SIMPLEFS_SB(sb)->fs;
+}
+
+static inline struct simplefs_inode_info *SIMPLEFS_I(const struct inode *inode)
+{
+	return container_of(inode, struct simplefs_inode_info, vfs);
+}
+
+static inline struct simplefs_inode *simplefs_core(const struct inode *inode)
+{
+	return &SIMPLEFS_I(inode)->core;
+}
+
+/* The error that changes get now, if any. */
+static inline int simplefs_stopped(const struct super_block *sb)
+{
+	return READ_ONCE(simplefs_fs(sb)->error);
+}
+
+/* After the shutdown ioctl, reading fails too. */
+static inline bool simplefs_is_shut_down(const struct super_block *sb)
+{
+	return simplefs_stopped(sb) == -EIO;
+}
+
+/* No st_ino may be 0, so a bare image's inode 0 and its root are numbered last. */
+static inline unsigned long simplefs_st_ino(const struct simplefs_fs *fs, u32 ino)
+{
+	return ino == SIMPLEFS_NO_INO ? fs->ninodes + 1 : ino ?: fs->ninodes;
+}
+
+/* super.c */
+int simplefs_fill_super(struct super_block *sb, struct fs_context *fc);
+int simplefs_reconfigure(struct fs_context *fc);
+
+/* options.c */
+extern const struct fs_parameter_spec simplefs_parameters[];
+int simplefs_init_fs_context(struct fs_context *fc);
+int simplefs_show_options(struct seq_file *seq, struct dentry *root);
+
+/* sync.c */
+void simplefs_commit_worker(struct work_struct *work);
+void simplefs_commit_soon(struct super_block *sb);
+/* Ends an operation that simplefs_begin() began. */
+void simplefs_done(struct super_block *sb);
+/* The same, for one that a user waits for: honours sync and dirsync. Returns @err or worse. */
+int simplefs_done_sync(struct inode *inode, int err);
+int simplefs_fsync(struct file *file, loff_t start, loff_t end, int datasync);
+int simplefs_sync_fs(struct super_block *sb, int wait);
+
+/* inode.c */
+int simplefs_inode_cache_create(void);
+void simplefs_inode_cache_destroy(void);
+struct inode *simplefs_alloc_inode(struct super_block *sb);
+void simplefs_free_inode(struct inode *inode);
+void simplefs_evict_inode(struct inode *inode);
+void simplefs_dirty_inode(struct inode *inode, int flags);
+struct inode *simplefs_iget(struct super_block *sb, u32 ino);
+struct inode *simplefs_new_inode(struct mnt_idmap *idmap, struct inode *dir, umode_t mode,
+				 dev_t rdev, const struct qstr *name);
+void simplefs_copy_to_core(struct inode *inode);
+void simplefs_copy_from_core(struct inode *inode);
+void simplefs_apply_flags(struct inode *inode);
+
+/* attr.c */
+int simplefs_getattr(struct mnt_idmap *idmap, const struct path *path, struct kstat *stat,
+		     u32 mask, unsigned int flags);
+int simplefs_setattr(struct mnt_idmap *idmap, struct dentry *dentry, struct iattr *attr);
+int simplefs_fileattr_get(struct dentry *dentry, struct fileattr *fa);
+int simplefs_fileattr_set(struct mnt_idmap *idmap, struct dentry *dentry, struct fileattr *fa);
+extern const struct inode_operations simplefs_file_iops, simplefs_symlink_iops;
+extern const struct inode_operations simplefs_special_iops;
+
+/* namei.c, dir.c, export.c, ioctl.c */
+extern const struct inode_operations simplefs_dir_iops;
+extern const struct file_operations simplefs_dir_fops;
+extern const struct export_operations simplefs_export_ops;
+long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
+
+/* file.c */
+extern const struct file_operations simplefs_file_fops;
+
+/* size.c. All need i_rwsem exclusively. */
+int simplefs_prepare_growth(struct inode *inode, loff_t pos);
+void simplefs_catch_up(struct inode *inode);
+int simplefs_truncate(struct inode *inode, loff_t size);
+long simplefs_fallocate(struct file *file, int mode, loff_t start, loff_t len);
+
+/* reserve.c */
+enum simplefs_state { SIMPLEFS_HOLE, SIMPLEFS_RESERVED, SIMPLEFS_CHOSEN, SIMPLEFS_MAPPED };
+
+/* Each of these shortens @ext to one state, sets its block, and returns the state or an error. */
+int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext);
+int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext);
+int simplefs_choose_reserved(struct inode *inode, struct simplefs_extent *ext);
+int simplefs_choose_direct(struct inode *inode, struct simplefs_extent *ext);
+int simplefs_finish_write(struct inode *inode, struct simplefs_extent ext, loff_t end,
+			  bool reserved, int err);
+void simplefs_unreserve(struct inode *inode, u32 first, u32 end);
+
+/* iomap.c */
+extern const struct address_space_operations simplefs_aops;
+void simplefs_ioend_worker(struct work_struct *work);
+ssize_t simplefs_iomap_write(struct kiocb *iocb, struct iov_iter *from);
+ssize_t simplefs_iomap_direct(struct kiocb *iocb, struct iov_iter *iter, bool may_allocate);
+vm_fault_t simplefs_iomap_mkwrite(struct vm_fault *vmf);
+loff_t simplefs_iomap_seek(struct inode *inode, loff_t pos, int whence);
+int simplefs_fiemap(struct inode *inode, struct fiemap_extent_info *info, u64 start, u64 len);
+
+/* xattr.c */
+extern const struct xattr_handler *simplefs_xattr_handlers[];
+ssize_t simplefs_listxattr(struct dentry *dentry, char *list, size_t size);
+struct posix_acl *simplefs_get_acl(struct inode *inode, int type, bool rcu);
+int simplefs_set_acl(struct mnt_idmap *idmap, struct acl_target *target, struct posix_acl *acl,
+		     int type);
+int simplefs_init_xattrs(struct inode *inode, struct inode *dir, const struct qstr *name,
+			 struct posix_acl *default_acl, struct posix_acl *acl);
+
+#endif

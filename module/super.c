@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The module, and mounting: from fill_super to put_super.
+ */
+#include <linux/module.h>
+#include <linux/statfs.h>
+
+#include "simplefs.h"
+
+static int simplefs_statfs(struct dentry *dentry, struct kstatfs *buf)
+{
+	struct super_block *sb = dentry->d_sb;
+	struct simplefs_fs *fs = simplefs_fs(sb);
+
+	buf->f_type = SIMPLEFS_MAGIC;
+	buf->f_bsize = SIMPLEFS_BLOCK_SIZE;
+	buf->f_namelen = SIMPLEFS_NAME_MAX;
+	buf->f_fsid = fs->full ? uuid_to_fsid(fs->super->uuid) :
+				 u64_to_fsid(huge_encode_dev(sb->s_dev));
+	buf->f_blocks = fs->nblocks - fs->data_start;
+	buf->f_files = fs->ninodes;
+	down_read(&fs->lock);
+	buf->f_bfree = simplefs_free_blocks(fs);
+	buf->f_ffree = fs->ninodes - fs->inodes.count;
+	up_read(&fs->lock);
+	buf->f_bavail = buf->f_bfree;
+	return 0;
+}
+
+static int simplefs_freeze_fs(struct super_block *sb)
+{
+	return simplefs_quiesce(simplefs_fs(sb));
+}
+
+static void simplefs_put_super(struct super_block *sb)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(sb);
+
+	cancel_delayed_work_sync(&sbi->commit_work);
+	destroy_workqueue(sbi->ioend_queue);
+	simplefs_make_read_only(&sbi->fs);
+	simplefs_unload(&sbi->fs);
+	/* The log and the data were written past the device's cache. */
+	invalidate_bdev(sb->s_bdev);
+	sb->s_fs_info = NULL;
+	kfree(sbi);
+}
+
+static const struct super_operations simplefs_super_ops = {
+	.alloc_inode	= simplefs_alloc_inode,
+	.free_inode	= simplefs_free_inode,
+	.dirty_inode	= simplefs_dirty_inode,
+	.evict_inode	= simplefs_evict_inode,
+	.put_super	= simplefs_put_super,
+	.sync_fs	= simplefs_sync_fs,
+	.freeze_fs	= simplefs_freeze_fs,
+	.statfs		= simplefs_statfs,
+	.show_options	= simplefs_show_options,
+};
+
+int simplefs_reconfigure(struct fs_context *fc)
+{
+	struct super_block *sb = fc->root->d_sb;
+	struct simplefs_fs *fs = simplefs_fs(sb);
+	const char *why;
+
+	if (!(fc->sb_flags_mask & SB_RDONLY) || !(fc->sb_flags & SB_RDONLY) == !sb_rdonly(sb))
+		return 0;
+	if (fc->sb_flags & SB_RDONLY) {
+		/* A failure has been logged, and leaves the mount read-only too. */
+		sync_filesystem(sb);
+		simplefs_make_read_only(fs);
+		return 0;
+	}
+	why = simplefs_why_read_only(fs);
+	if (why)
+		simplefs_tell(sb, false, "staying read-only: %s", why);
+	return simplefs_make_writable(fs);
+}
+
+/* Starts changes if they are wanted and safe, and otherwise says why not. */
+static void start_writing(struct super_block *sb)
+{
+	struct simplefs_fs *fs = simplefs_fs(sb);
+	const struct simplefs_finding *damage = &fs->damage;
+	char inode[sizeof("inode 4294967295, ")] = "";
+
+	if (damage->why) {
+		if (damage->ino != SIMPLEFS_NO_INO)
+			snprintf(inode, sizeof(inode), "inode %u, ", damage->ino);
+		simplefs_tell(sb, true, "%sblock %u: %s; damaged, so read-only: run fsck.simplefs",
+			      inode, damage->block, damage->why);
+	} else if (!sb_rdonly(sb) && simplefs_make_writable(fs)) {
+		simplefs_tell(sb, true, "mounted read-only: %s", simplefs_why_read_only(fs) ?:
+			      "a deleted file's blocks could not be freed");
+	}
+}
+
+static void describe_super(struct super_block *sb)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(sb);
+	struct simplefs_fs *fs = &sbi->fs;
+
+	sb->s_op = &simplefs_super_ops;
+	sb->s_magic = SIMPLEFS_MAGIC;
+	sb->s_maxbytes = simplefs_max_size(fs);
+	sb->s_max_links = SIMPLEFS_LINK_MAX;
+	sb->s_time_gran = 1;
+	sb->s_flags |= SB_NOSEC;
+	if (!fs->full)
+		return;
+	sb->s_flags |= SB_POSIXACL;
+	sb->s_xattr = simplefs_xattr_handlers;
+	sb->s_export_op = &simplefs_export_ops;
+	super_set_uuid(sb, fs->super->uuid, sizeof(fs->super->uuid));
+	if (sbi->opts.owner_given)
+		simplefs_tell(sb, false, "uid=, gid= and umask= are ignored on a full image");
+}
+
+static struct simplefs_sb_info *alloc_sb_info(struct super_block *sb,
+					      const struct simplefs_options *opts)
+{
+	struct simplefs_sb_info *sbi = kzalloc(sizeof(*sbi), GFP_KERNEL);
+
+	if (!sbi)
+		return NULL;
+	sbi->ioend_queue = alloc_workqueue("simplefs/%s", WQ_MEM_RECLAIM | WQ_FREEZABLE, 0,
+					   sb->s_id);
+	if (!sbi->ioend_queue) {
+		kfree(sbi);
+		return NULL;
+	}
+	spin_lock_init(&sbi->ioend_lock);
+	INIT_LIST_HEAD(&sbi->ioends);
+	INIT_WORK(&sbi->ioend_work, simplefs_ioend_worker);
+	INIT_DELAYED_WORK(&sbi->commit_work, simplefs_commit_worker);
+	sbi->opts = *opts;
+	sbi->fs.sb = sb;
+	sbi->fs.device_blocks = sb_bdev_nr_blocks(sb);
+	sbi->fs.show_bare = opts->bare;
+	return sbi;
+}
+
+int simplefs_fill_super(struct super_block *sb, struct fs_context *fc)
+{
+	struct simplefs_fs *fs;
+	struct inode *root;
+	int err;
+
+	if (!sb_set_blocksize(sb, SIMPLEFS_BLOCK_SIZE))
+		return invalfc(fc, "the device's sectors are larger than a block of 4096 bytes");
+	sb->s_fs_info = alloc_sb_info(sb, fc->fs_private);
+	if (!sb->s_fs_info)
+		return -ENOMEM;
+	fs = simplefs_fs(sb);
+
+	/* Reads the superblock, replays the log and builds the free-block bitmap. */
+	err = simplefs_load(fs);
+	if (err)
+		goto fail;
+	describe_super(sb);
+	start_writing(sb);
+
+	root = simplefs_iget(sb, fs->root_ino);
+	err = PTR_ERR_OR_ZERO(root);
+	if (err)
+		goto fail;
+	sb->s_root = d_make_root(root);
+	if (sb->s_root) {
+		if (fs->journal.ndirty)
+			simplefs_commit_soon(sb);
+		return 0;
+	}
+	err = -ENOMEM;
+fail:
+	simplefs_put_super(sb);
+	return err;
+}
+
+static struct file_system_type simplefs_type = {
+	.owner			= THIS_MODULE,
+	.name			= "simplefs",
+	.init_fs_context	= simplefs_init_fs_context,
+	.parameters		= simplefs_parameters,
+	.kill_sb		= kill_block_super,
+	.fs_flags		= FS_REQUIRES_DEV | FS_ALLOW_IDMAP,
+};
+MODULE_ALIAS_FS("simplefs");
+
+static int __init simplefs_init(void)
+{
+	int err = simplefs_inode_cache_create();
+
+	if (err)
+		return err;
+	err = register_filesystem(&simplefs_type);
+	if (err)
+		simplefs_inode_cache_destroy();
+	return err;
+}
+module_init(simplefs_init);
+
+static void __exit simplefs_exit(void)
+{
+	unregister_filesystem(&simplefs_type);
+	simplefs_inode_cache_destroy();
+}
+module_exit(simplefs_exit);
+
+MODULE_DESCRIPTION("SimpleFS, the file system of operating systems courses");
+MODULE_LICENSE("GPL");
