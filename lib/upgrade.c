@@ -153,9 +153,10 @@ static int switch_over(struct simplefs_fs *fs, const struct simplefs_extent *jou
 	fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC_GUARD);
 	return err ?: simplefs_log_open(fs, journal->block, journal->len) ?:
 	       simplefs_log_reset(fs) ?: simplefs_log_append(fs, pins) ?: simplefs_barrier(fs) ?:
-	       simplefs_super_write(fs) ?: simplefs_barrier(fs);
+	       simplefs_super_write(fs);
 }
 
+/* This starts with a flush, which makes the new superblock durable. */
 static int replay(struct sfs *vol, struct sfs_disk *disk)
 {
 	int err;
