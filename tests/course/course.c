@@ -36,7 +36,7 @@ static const char * const cause_names[COURSE_CAUSES] = {
 	[COURSE_BAD_VALID]	= "valid field",
 	[COURSE_BAD_TABLE]	= "inode table does not fit",
 	[COURSE_BAD_MAGIC]	= "unknown magic",
-	[COURSE_SWAPPED_MAGIC]	= "byte-swapped magic",
+	[COURSE_SWAPPED_MAGIC]	= "magic byte-swapped",
 };
 
 /* What lies past the end of the device reads as zeros. */

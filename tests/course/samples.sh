@@ -73,7 +73,7 @@ samples() {
 	damaged short-device 'short device' resize 30
 	damaged file-cut-off 'pointer out of range, short device' add +100 move 2 0 30 resize 30
 
-	refused swapped-magic 'byte-swapped magic' super magic "$swapped"
+	refused swapped-magic 'magic byte-swapped' super magic "$swapped"
 	refused no-table 'inode table does not fit' super ninodeblocks 0 super ninodes 0
 	refused table-fills-disk 'inode table does not fit' super ninodeblocks 40 super ninodes 5120
 }

@@ -16,7 +16,7 @@ check_image()
 	fstest images "$verdict" "$image" "$@" || return
 	case $verdict in
 	sound) check_clean ;;
-	damaged) [ -e /opt/bin/fsck.simplefs ] || return 0; exits 1 . fsck.simplefs -y "$image" && check_clean ;;
+	damaged) exits 1 . fsck.simplefs -y "$image" && check_clean ;;
 	esac
 }
 

@@ -56,7 +56,6 @@ check_clean()
 {
 	local output
 
-	[ -e /opt/bin/fsck.simplefs ] || return 0
 	output=$(fsck.simplefs -n -f "$image" 2>&1) && return
 	echo "$output"
 	return 1

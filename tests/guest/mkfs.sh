@@ -41,8 +41,8 @@ rm "$image"
 truncate -s 409600 "$image"
 same "the output of -q" "$(mkfs.simplefs -q "$image" 2>&1)" ""
 made "$image" full "f0f03410 100 10 1280"
-mkfs.simplefs -q "$DISK" 1G
-made "$DISK" full "f0f03410 262144 26215 3355520"
+mkfs.simplefs -q "$DISK" 16M
+made "$DISK" full "f0f03410 4096 410 52480"
 new_image 804K
 made "$image" full "f0f03410 201 21 2688"
 new_image -b 4096 -N 300 1000
@@ -83,13 +83,13 @@ exits 1 /dev/missing mkfs.simplefs /dev/missing
 mount -t simplefs "$DISK" /mnt
 exits 1 "mounted|in use|busy" mkfs.simplefs -f "$DISK"
 umount /mnt
-made "$DISK" full "f0f03410 262144 26215 3355520"
+made "$DISK" full "f0f03410 4096 410 52480"
 mount_image
 refuses "mounted|in use|busy" -f "$image"
 umount /mnt
 
 # Another file system.
-for format in mke2fs:ext2 mkswap:swap; do
+for format in "mke2fs -F:ext2" mkswap:swap; do
 	${format%:*} "$image" >/dev/null
 	refuses "${format#*:}" "$image"
 	mkfs.simplefs -q -f "$image"

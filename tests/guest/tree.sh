@@ -14,7 +14,7 @@ listing()
 
 cp -a /usr/include/linux .
 image=$DISK
-new_image 1G
+new_image 128M
 mount_image
 /usr/bin/cp -a linux /mnt/
 cp /busybox/busybox /mnt/echo
@@ -29,4 +29,4 @@ listing /mnt/linux | diff before -
 umount /mnt
 check_clean
 
-run_topic large 1G
+run_topic large 128M

@@ -25,7 +25,7 @@ CASE(bare, names_are_inumbers)
 	int inodes = geometry().ninodeblocks * COURSE_INODES_PER_BLOCK;
 
 	fails(creat(wrong[0], 0644), EINVAL);
-	equal(log_lines("mkfs.simplefs"), 1);
+	equal(log_lines("for names"), 1);
 	for (int i = 0; i < ARRAY_SIZE(wrong); i++)
 		fails(creat(wrong[i], 0644), EINVAL);
 	fails(creat(numbered(inodes), 0644), EINVAL);

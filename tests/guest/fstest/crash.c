@@ -155,24 +155,33 @@ CASE(journal, replace_by_rename)
 	expect_file("file", 60000, 2);
 }
 
-/* Nobody syncs.  The period is 5 s, and a busy host gets some grace. */
+static void await_on_disk(const void *bytes, size_t len)
+{
+	bool found = false;
+
+	/* Twice the period of 5 s, for the sake of a busy host. */
+	for (int tries = 0; !found; tries++) {
+		size_t size;
+		char *disk = load_image(&size);
+
+		check(tries < 20);
+		found = memmem(disk, size, bytes, len);
+		free(disk);
+		usleep(500000);
+	}
+}
+
+/* Nobody syncs.  One commit takes the name and starts the data, and the next takes the size. */
 CASE(journal, periodic_commit)
 {
 	static const char name[] = "a name that is nowhere else on the disk";
-	bool written = false;
+	static const uint32_t valid_and_size[] = { 1, 54321 };
 
-	ok(mkdir(name, 0755));
-	for (int seconds = 0; !written; seconds++) {
-		size_t size;
-		char *bytes = load_image(&size);
-
-		check(seconds < 10);
-		written = memmem(bytes, size, name, strlen(name));
-		free(bytes);
-		sleep(1);
-	}
+	make_file(name, 54321, 1);
+	await_on_disk(name, strlen(name));
+	await_on_disk(valid_and_size, sizeof(valid_and_size));
 	crash();
-	ok(access(name, F_OK));
+	expect_file(name, 54321, 1);
 }
 
 CASE(journal, log_wraps)

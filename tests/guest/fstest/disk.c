@@ -183,17 +183,21 @@ void watch_log(void)
 	ok(lseek(kmsg, 0, SEEK_END));
 }
 
-/* How many of the file system's log lines since the last call hold @text. */
+/* How many of the file system's log lines since the case began hold @text. */
 int log_lines(const char *text)
 {
-	char line[8192];
+	static char lines[32][1024];
+	static int known;
 	int count = 0;
-	ssize_t len;
 
-	while ((len = read(kmsg, line, sizeof(line) - 1)) > 0) {
-		line[len] = 0;
-		count += strstr(line, "simplefs") && strcasestr(line, text);
+	while (read(kmsg, lines[known], sizeof(*lines) - 1) > 0) {
+		if (strstr(lines[known], "simplefs"))
+			known++;
+		check(known < ARRAY_SIZE(lines));
+		memset(lines[known], 0, sizeof(*lines));
 	}
 	equal(errno, EAGAIN);
+	for (int i = 0; i < known; i++)
+		count += !!strstr(lines[i], text);
 	return count;
 }

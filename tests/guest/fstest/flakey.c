@@ -117,11 +117,11 @@ UNMOUNTED_CASE(flakey, data_writes)
 
 UNMOUNTED_CASE(flakey, all_writes)
 {
-	int fd;
+	int fd, lines;
 
 	start();
+	lines = log_lines("");
 	break_disk("1 error_writes");
-	log_lines("");
 	fd = create("3", 0, 3);
 	make_file("4", MIB, 4);
 	fails(fsync(fd), EIO);
@@ -132,6 +132,6 @@ UNMOUNTED_CASE(flakey, all_writes)
 	expect_file("1", 50000, 1);
 	sync();
 	unmount();
-	equal(log_lines(""), 1);
+	equal(log_lines(""), lines + 1);
 	finish();
 }

@@ -14,29 +14,14 @@ enum { CAUSES, FREE_BLOCKS, INTACT_FILES };
 /* Far enough to pass any stale direct pointer and some indirect ones. */
 #define GROWTH	(8 * BLOCK)
 
-/* What the kernel's log must mention for each cause. */
-static const char * const reasons[][2] = {
-	{ "ninodes",			"ninodes" },
-	{ "pointer out of range",	"point" },
-	{ "shared block",		"twice" },
-	{ "short device",		"device" },
-	{ "size",			"size" },
-	{ "valid field",		"valid" },
-	{ "inode table does not fit",	"inode table" },
-	{ "unknown magic",		"magic" },
-	{ "byte-swapped magic",		"swapped" },
-};
-
+/* The kernel's log names the cause; of several, any one. */
 static void expect_reason(void)
 {
-	for (int i = 0; i < ARRAY_SIZE(reasons); i++) {
-		if (!strcmp(arguments[CAUSES], reasons[i][0])) {
-			check(log_lines(reasons[i][1]));
-			return;
-		}
-	}
-	/* Of several causes, the first one found is enough. */
-	check(strchr(arguments[CAUSES], ',') && log_lines("read-only"));
+	char *causes = arguments[CAUSES], *second = strstr(causes, ", ");
+
+	if (second)
+		*second = 0;
+	check(log_lines(causes) || (second && log_lines(second + 2)));
 }
 
 /* The mount and the course reader see the same files. */

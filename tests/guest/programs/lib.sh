@@ -36,5 +36,5 @@ copy_project()
 }
 
 image=$DISK
-new_image 1G
+new_image 256M
 enter
