@@ -49,6 +49,7 @@ start at the root, and symbolic links are not followed.
 
 *mount*
 	Scan the image. All commands below but *debug*, *map* and *upgrade* need it.
+	A bare image's whole inode table is read, which at a terabyte is 102 GiB.
 
 *debug*
 	List the superblock, and each inode in use with its blocks and any damage.
@@ -134,7 +135,7 @@ so differ from those of a course's solution.
 
 # SCRIPTS
 
-A script is UTF-8, with or without a byte-order mark, and with any kind of line
+A script is UTF-8, or UTF-16 with a byte-order mark, and has any kind of line
 ending. A line has at most 8192 bytes. Quotes, backslashes and *#* work as in
 *sh*(1), and nothing is expanded. When a name is shown, control characters and
 bytes that are not UTF-8 appear as \\xNN.
@@ -142,8 +143,8 @@ bytes that are not UTF-8 appear as \\xNN.
 # THE MAP
 
 Each row starts with the number of its first block. A long stretch of free
-blocks or of empty inode table is folded into one row. If the rest needs more than
-32 rows, a cell stands for several blocks, and shows damage if it has any and
+blocks, empty inode table or journal is folded into one row. If the rest needs
+more than 32 rows, a cell stands for several blocks, and shows damage if it has any and
 otherwise its main user.
 
 The twelve largest files have a colour and a letter each, and the others share

@@ -172,7 +172,8 @@ void edit_start(struct shell *sh)
 	el_set(editor, EL_SIGNAL, 1);
 	el_set(editor, EL_PROMPT, prompt);
 	el_set(editor, EL_HIST, history, lines);
-	el_set(editor, EL_ADDFN, "complete", "Complete a command or a name", complete);
+	/* The narrow form of this call leaks its strings. */
+	el_wset(editor, EL_ADDFN, L"complete", L"Complete a command or a name", complete);
 	el_set(editor, EL_BIND, "^I", "complete", NULL);
 	el_set(editor, EL_BIND, "^R", "em-inc-search-prev", NULL);
 	el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", NULL);

@@ -33,7 +33,7 @@ static enum outcome find_inumber(struct shell *sh, const char *name, uint32_t *i
 
 enum outcome find_file(struct shell *sh, const char *name, bool to_change, struct sfs_stat *st)
 {
-	uint32_t ino;
+	uint32_t ino = SFS_NO_INO;
 	int error;
 
 	if (find_inumber(sh, name, &ino))
@@ -45,8 +45,6 @@ enum outcome find_file(struct shell *sh, const char *name, bool to_change, struc
 		return fail("inode %u is not in use; for a file of that name write /%s", ino, name);
 	if (error == -ENOENT)
 		return fail("inode %u is not in use", ino);
-	if (error == -EUCLEAN)
-		return fail("inode %u is damaged: run fsck.simplefs", ino);
 	return error ? fail_errno(name, error) : DONE;
 }
 
@@ -164,7 +162,7 @@ enum outcome do_create(struct shell *sh, char **arg)
 
 enum outcome do_delete(struct shell *sh, char **arg)
 {
-	struct sfs_stat st;
+	struct sfs_stat st = { };
 
 	if (find_file(sh, arg[0], true, &st) ||
 	    (is_number(arg[0]) ? remove_inode(sh, &st) : remove_path(sh, arg[0])))
@@ -175,7 +173,7 @@ enum outcome do_delete(struct shell *sh, char **arg)
 
 enum outcome do_getsize(struct shell *sh, char **arg)
 {
-	struct sfs_stat st;
+	struct sfs_stat st = { };
 
 	if (find_file(sh, arg[0], false, &st))
 		return FAILED;

@@ -3,8 +3,10 @@
  * Input: the lines of a script, the words of a line, and numbers.
  */
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <uchar.h>
 
 #include "shell.h"
 
@@ -74,6 +76,41 @@ bool parse_number(const char *text, uint32_t *number)
 	return is_number(text) && value <= UINT32_MAX;
 }
 
+/* The next byte, as UTF-8, of UTF-16 text. What cannot be converted reads as NUL. */
+static int next_from_utf16(bool big_endian)
+{
+	static char bytes[MB_LEN_MAX];
+	static mbstate_t state;
+	static size_t at, len;
+
+	while (at == len) {
+		int first = getchar(), second = getchar();
+
+		if (second == EOF)
+			return first == EOF ? EOF : 0;
+		at = 0;
+		len = c16rtomb(bytes, big_endian ? first << 8 | second : second << 8 | first, &state);
+		if (len > sizeof(bytes))
+			return 0;
+	}
+	return (uint8_t)bytes[at++];
+}
+
+/* Windows saves UTF-16, with a mark whose first byte is never found in UTF-8. */
+static int next_byte(void)
+{
+	static int first = EOF;
+
+	if (first == EOF) {
+		first = getchar();
+		if (first < 0xfe)
+			return first;
+		if (getchar() != (first ^ 1))
+			return 0;
+	}
+	return first < 0xfe ? getchar() : next_from_utf16(first == 0xfe);
+}
+
 /*
  * Reads a line that ends in LF, CRLF, CR or nothing. Of one that is too long it
  * keeps a byte too many. Returns 1, 0 at the end, or -1 if it cannot go on.
@@ -82,12 +119,12 @@ int read_script(char line[static MAX_LINE + 2])
 {
 	static bool after_cr;
 	size_t len = 0;
-	int c = getchar();
+	int c = next_byte();
 
 	if (after_cr && c == '\n')
-		c = getchar();
+		c = next_byte();
 	script_line++;
-	for (; c > 0 && c != '\n' && c != '\r'; c = getchar())
+	for (; c > 0 && c != '\n' && c != '\r'; c = next_byte())
 		if (len <= MAX_LINE)
 			line[len++] = c;
 	line[len] = 0;
@@ -99,8 +136,8 @@ int read_script(char line[static MAX_LINE + 2])
 		fail_errno("standard input", errno);
 		return -1;
 	}
-	if (!c || !strncmp(line, "\xff\xfe", 2) || !strncmp(line, "\xfe\xff", 2)) {
-		fail("the script is UTF-16, or not text: save it as UTF-8");
+	if (!c) {
+		fail("the script is not text: save it as UTF-8");
 		return -1;
 	}
 	return c != EOF || len;

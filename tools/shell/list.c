@@ -92,10 +92,10 @@ static void print_mode(uint32_t mode)
 
 	text[0] = "?pc?d?b?-?l?s???"[IFTODT(mode)];
 	for (int i = 0; i < 9; i++)
-		if (!(mode & 0400 >> i))
+		if (!(mode & (0400 >> i)))
 			text[1 + i] = '-';
 	for (int i = 0; i < 3; i++)
-		if (mode & S_ISUID >> i)
+		if (mode & (S_ISUID >> i))
 			text[3 + 3 * i] = (text[3 + 3 * i] == 'x' ? "sst" : "SST")[i];
 	fputs(text, stdout);
 }

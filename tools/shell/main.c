@@ -32,14 +32,14 @@ static const struct dialect *choose_dialect(const char *name)
 	return dialects;
 }
 
-static void usage(const struct shell *sh, FILE *out)
+static void print_usage(const struct shell *sh, FILE *out)
 {
 	fprintf(out, "usage: %s [-c COMMAND]... IMAGE [NBLOCKS]\n", sh->dialect->name);
 }
 
-static void help(struct shell *sh)
+static void print_help(struct shell *sh)
 {
-	usage(sh, stdout);
+	print_usage(sh, stdout);
 	puts("\nWork on a SimpleFS image, with commands from a terminal or a pipe.\n"
 	     "With NBLOCKS, a missing or shorter IMAGE is made that many blocks long.\n\n"
 	     "  -c COMMAND     mount, run COMMAND, print only its result; stop at a failure\n"
@@ -199,19 +199,19 @@ static int parse_options(struct shell *sh, int argc, char **argv, char **lines)
 			sh->batch = true;
 			break;
 		case 'h':
-			help(sh);
+			print_help(sh);
 			return EXIT_SUCCESS;
 		case 'V':
 			printf("%s %s\n", sh->dialect->name, SIMPLEFS_VERSION);
 			return EXIT_SUCCESS;
 		default:
-			usage(sh, stderr);
+			print_usage(sh, stderr);
 			return EXIT_USAGE;
 		}
 	}
 	argv += optind;
 	if (!argv[0] || argc - optind > 2) {
-		usage(sh, stderr);
+		print_usage(sh, stderr);
 		return EXIT_USAGE;
 	}
 	sh->path = argv[0];

@@ -8,7 +8,7 @@
 
 #include "map.h"
 
-#define FOLD_ROWS	3	/* fewer empty rows than this are drawn */
+#define FOLD_ROWS	3	/* fewer rows than this are not worth folding */
 #define UNFOLDED_ROWS	16	/* and a disk that has no more is drawn whole */
 
 static const struct {
@@ -19,7 +19,7 @@ static const struct {
 	{ '@', 0x1f2937, "superblock" },
 	{ '#', 0x526077, "inode table" },
 	{ '-', 0xc3ccd9, "inode table, empty" },
-	{ 'j', 0xa39382, "journal" },
+	{ 'j', 0xc4b5a3, "journal" },
 	{ 'r', 0x6e5a49, "attribute records" },
 	{ 'n', 0xf2c230, "directories" },
 	{ 'a', 0x3b82f6, "" }, { 'b', 0x22a873, "" }, { 'c', 0xf58a2e, "" }, { 'd', 0x9b6bea, "" },
@@ -105,18 +105,29 @@ static void take_file(void *ctx, struct simplefs_inode *inode)
 	}
 }
 
-/* Where the stretch of free blocks, or of empty table, that starts at @block ends. */
-static u32 empty_until(struct pass *pass, u32 block)
+static bool in_journal(const struct simplefs_fs *fs, u32 block)
+{
+	return fs->full && block - fs->journal.start < fs->journal.blocks;
+}
+
+/* What a cell shows if no file has a share in it, and what a folded row is made of. */
+static int ground(const struct map *map, u32 block)
+{
+	if (block < map->fs->data_start)
+		return GROUP_EMPTY_TABLE;
+	return in_journal(map->fs, block) ? GROUP_JOURNAL : GROUP_FREE;
+}
+
+/* Where the stretch of bare ground that starts at @block ends. */
+static u32 ground_until(struct pass *pass, u32 block)
 {
 	const struct simplefs_fs *fs = pass->map->fs;
 	u32 end = block < fs->data_start ? min(fs->data_start, fs->nblocks) : fs->nblocks;
 
+	if (in_journal(fs, block))
+		return simplefs_bitmap_next_set(&pass->map->survey->damaged, block,
+						fs->journal.start + fs->journal.blocks);
 	return simplefs_bitmap_next_set(&pass->taken, block, end);
-}
-
-static int empty_group(const struct map *map, u32 block)
-{
-	return block < map->fs->data_start ? GROUP_EMPTY_TABLE : GROUP_FREE;
 }
 
 /* False if the rows do not fit at this scale. */
@@ -130,7 +141,7 @@ static bool lay_out(struct pass *pass)
 		struct row *row = &map->row[map->nrows];
 
 		row->start = at;
-		row->end = empty_until(pass, at);
+		row->end = ground_until(pass, at);
 		row->ncells = 0;
 		if (row->end < nblocks)
 			row->end -= row->end % width;
@@ -154,8 +165,10 @@ static void paint(struct map *map, u32 start, u32 end, int group, bool pointers)
 			row++;
 		i = (start - row->start) / map->scale;
 		next = min(row->start + (i + 1ULL) * map->scale, end);
-		row->cell[i].share[group] += next - start;
-		row->cell[i].pointers |= pointers;
+		if (row->ncells) {
+			row->cell[i].share[group] += next - start;
+			row->cell[i].pointers |= pointers;
+		}
 		start = next;
 	}
 	map->pointers |= pointers;
@@ -193,7 +206,7 @@ static void settle(struct map *map, struct row *row)
 	for (int i = 0; i < (row->ncells ?: 1); i++) {
 		struct cell *cell = &row->cell[i];
 
-		cell->group = empty_group(map, row->start + i * map->scale);
+		cell->group = ground(map, row->start + i * map->scale);
 		for (int group = 0; group < NGROUPS; group++)
 			if (cell->share[group] > cell->share[cell->group])
 				cell->group = group;
@@ -270,23 +283,27 @@ static void build(struct map *map)
 	label(map);
 }
 
-void describe_scale(const struct map *map, char text[static LABEL_SIZE])
+void describe_scale(const struct map *map, const char *pointer_mark, char text[static LABEL_SIZE])
 {
 	char size[16];
+	int len;
 
 	if (map->scale == 1)
-		snprintf(text, LABEL_SIZE, "A cell is one block.");
+		len = snprintf(text, LABEL_SIZE, "A cell is one block.");
 	else
-		snprintf(text, LABEL_SIZE, "A cell is %u blocks (%s), and shows its main user.",
-			 map->scale, human_size(simplefs_bytes(map->scale), size));
+		len = snprintf(text, LABEL_SIZE, "A cell shows the main user of %u blocks (%s).",
+			       map->scale, human_size(simplefs_bytes(map->scale), size));
+	if (map->pointers)
+		snprintf(text + len, LABEL_SIZE - len, " %s marks a pointer block.", pointer_mark);
 }
 
 void describe_fold(const struct row *row, char text[static LABEL_SIZE])
 {
+	int group = row->cell[0].group;
 	char size[16];
 
 	snprintf(text, LABEL_SIZE, "%u %s blocks (%s)", row->end - row->start,
-		 row->cell[0].group == GROUP_FREE ? "free" : "empty table",
+		 group == GROUP_EMPTY_TABLE ? "empty table" : styles[group].label,
 		 human_size(simplefs_bytes(row->end - row->start), size));
 }
 

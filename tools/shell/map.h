@@ -2,9 +2,9 @@
 /*
  * The picture of a disk, before it is drawn: rows of cells, and a legend.
  *
- * A long stretch that holds nothing is folded into one row, and then a cell
- * stands for as few blocks as will make the rest fit. So a few small files
- * show block by block even on a terabyte.
+ * A long stretch of free blocks, empty table or journal is folded into one row,
+ * and then a cell stands for as few blocks as will make the rest fit. So a few
+ * small files show block by block even on a terabyte.
  */
 #ifndef MAP_H
 #define MAP_H
@@ -56,8 +56,14 @@ struct map {
 	struct row row[MAX_ROWS];
 };
 
+/* Text on such a colour is dark, and on any other white. */
+static inline bool is_pale(u32 colour)
+{
+	return 3 * (colour >> 16) + 6 * (u8)(colour >> 8) + (u8)colour > 1500;
+}
+
 /* map.c: phrases that both drawings use. */
-void describe_scale(const struct map *map, char text[static LABEL_SIZE]);
+void describe_scale(const struct map *map, const char *pointer_mark, char text[static LABEL_SIZE]);
 void describe_fold(const struct row *row, char text[static LABEL_SIZE]);
 /* Line @n of the list of damage. False past its end. */
 bool describe_damage(const struct map *map, u32 n, char text[static LABEL_SIZE]);

@@ -116,8 +116,7 @@ static void draw_fold(struct canvas *c, const struct row *row)
 static void draw_cell(struct canvas *c, int x, const struct cell *cell, u32 block)
 {
 	int side = c->pitch - (c->pitch > 15 ? 2 : 1);
-	bool pale = cell->group == GROUP_FREE || cell->group == GROUP_EMPTY_TABLE ||
-		    cell->group == GROUP_DIRECTORIES || cell->group == GROUP_OTHERS;
+	bool pale = is_pale(c->map->group[cell->group].colour);
 	bool numbered = side > 30;
 
 	draw_box(c, x, c->y, side, side, cell->group);
@@ -179,7 +178,6 @@ static void draw_body(struct canvas *c)
 {
 	const struct map *map = c->map;
 	char text[LABEL_SIZE];
-	size_t len;
 
 	draw_text(c, MARGIN, 40, "title", map->path, TITLE_WIDTH);
 	draw_text(c, MARGIN, 62, "", map->summary, LABEL_SIZE);
@@ -193,12 +191,11 @@ static void draw_body(struct canvas *c)
 		c->y += LINE_HEIGHT;
 		draw_text(c, MARGIN, c->y - 4, "damage", text, LABEL_SIZE);
 	}
-	describe_scale(map, text);
-	len = strlen(text);
-	snprintf(text + len, sizeof(text) - len, "%s The legend counts blocks.",
-		 map->pointers ? " A dot marks a pointer block." : "");
-	c->y += LINE_HEIGHT;
-	draw_text(c, MARGIN, c->y - 2, "note", text, LABEL_SIZE);
+	describe_scale(map, "A dot", text);
+	draw_text(c, MARGIN, c->y + 19, "note", text, LABEL_SIZE);
+	c->y += 36;
+	draw_text(c, MARGIN, c->y, "note",
+		  "The legend counts blocks, and the bar shows their shares of the disk.", LABEL_SIZE);
 	c->y += MARGIN - 4;
 }
 

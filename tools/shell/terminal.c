@@ -44,15 +44,14 @@ static int level(u8 value)
 static void start_colour(const struct map *map, int group)
 {
 	u32 rgb = map->group[group].colour;
-	u8 red = rgb >> 16, green = rgb >> 8, blue = rgb;
 
 	if (!in_colour())
 		return;
 	if (group == GROUP_FREE || group == GROUP_EMPTY_TABLE)
 		fputs("\033[2m", stdout);
 	else
-		printf("\033[38;5;%d;48;5;%dm", 3 * red + 6 * green + blue > 1400 ? 16 : 231,
-		       16 + 36 * level(red) + 6 * level(green) + level(blue));
+		printf("\033[38;5;%d;48;5;%dm", is_pale(rgb) ? 16 : 231,
+		       16 + 36 * level(rgb >> 16) + 6 * level(rgb >> 8) + level(rgb));
 }
 
 static void end_colour(void)
@@ -106,19 +105,17 @@ static void draw_legend(const struct map *map)
 void draw_terminal(const struct map *map)
 {
 	int digits = snprintf(NULL, 0, "%u", map->fs->nblocks);
-	int cell_width = map->columns < MAX_COLUMNS && digits + 2 + 2 * map->columns <= screen_width() ?
-			 2 : 1;
+	bool wide = map->columns < MAX_COLUMNS && digits + 2 + 2 * map->columns <= screen_width();
 	char text[LABEL_SIZE];
 
 	put_text(stdout, map->path);
 	printf(": %s\n\n", map->summary);
 	for (int i = 0; i < map->nrows; i++) {
 		printf("%*u  ", digits, map->row[i].start);
-		draw_row(map, &map->row[i], cell_width);
+		draw_row(map, &map->row[i], wide ? 2 : 1);
 	}
-	describe_scale(map, text);
-	printf("\n%s%s\n%*s\n", text, map->pointers ? " A capital has a pointer block." : "",
-	       ADDRESS_WIDTH + 4, "blocks");
+	describe_scale(map, "A capital", text);
+	printf("\n%s\n%*s\n", text, ADDRESS_WIDTH + 4, "blocks");
 	draw_legend(map);
 	for (u32 n = 0; describe_damage(map, n, text); n++)
 		printf("%s%s\n", n ? "" : "\n", text);

@@ -92,6 +92,8 @@ enum outcome fail(const char *fmt, ...)
 
 enum outcome fail_errno(const char *what, int error)
 {
+	if (abs(error) == EUCLEAN)
+		return fail("%s: it is damaged: run fsck.simplefs", what);
 	return fail("%s: %s", what, strerror(abs(error)));
 }
 
