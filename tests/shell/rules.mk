@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0
+# The tests of the shell and of the course's file API.
+
+SHELL_TESTS := $(wildcard tests/shell/shell-*.sh)
+NATIVE_TESTS += $(SHELL_TESTS) $(SANITIZED)/course-api tests/shell/course-program.sh
+PACKAGES += libxml2-utils tmux
+
+$(SHELL_TESTS): | $(SHELL_NAMES:%=$(SANITIZED)/%)
+
+$(B)/tests/shell/course-api.o: override CPPFLAGS += $(LIB_CPPFLAGS)
+$(SANITIZED)/course-api: $(SANITIZED)/tests/shell/course-api.o $(SANITIZED_LIB)
+	$(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -o $@ $^
+
+.PHONY: test-sfssh
+test-sfssh: $(B)/sfssh ## Run the public sfssh suite in SFSSH=dir against our shell
+	@tests/shell/sfssh-suite "$$SFSSH" $<
