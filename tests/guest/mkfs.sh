@@ -88,18 +88,19 @@ mount_image
 refuses "mounted|in use|busy" -f "$image"
 umount /mnt
 
-# Another file system.
-for format in "mke2fs -F:ext2" mkswap:swap; do
-	${format%:*} "$image" >/dev/null
-	refuses "${format#*:}" "$image"
-	mkfs.simplefs -q -f "$image"
-	same "the old signature" "$(/usr/sbin/blkid -p -o value -s TYPE "$image")" ""
-	made "$image" full "f0f03410 256 26 3328"
-done
-
 uuid=01234567-89ab-4cde-8f01-23456789abcd
 exits 0 $uuid mkfs.simplefs -L holiday -U $uuid "$image"
 head -c 512 "$image" | xxd -p | tr -d '\n' >sector
 grep -q "$(echo $uuid | tr -d -)" sector
 fstest label is "$image" holiday
 check_clean
+
+# Another file system: on a blank disk, and where it has left our first sector alone.
+head -c 1048576 /dev/zero >"$image"
+for format in "mke2fs -F:ext2" "mke2fs -F:ext2" mkswap:swap; do
+	${format%:*} "$image" >/dev/null
+	refuses "${format#*:}" "$image"
+	mkfs.simplefs -q -f "$image"
+	same "the old signature" "$(/usr/sbin/blkid -p -o value -s TYPE "$image")" ""
+	made "$image" full "f0f03410 256 26 3328"
+done
