@@ -26,14 +26,15 @@ each file is named by its inumber: *cp photo.jpg* _dir_*/7* creates inode 7.
 There *ls -i* shows inode 0 as the number of inodes, and the directory as one
 more than that.
 
-A damaged image is mounted read-only, and the cause is printed. An image that
-is mounted or that another program is writing can be mounted only with *-o ro*.
-Messages also go to the system log.
+A damaged image is mounted read-only, and the cause is printed. An image has
+one writer: if it is mounted or locked, and still is a second later, it is
+refused. Messages also go to the system log.
 
 # OPTIONS
 
 *-o ro*
-	Do not write to the image. A journal is replayed in memory.
+	Do not write to the image. A journal is replayed in memory. This takes no
+	lock, so see that nothing else writes the image meanwhile.
 
 *-o bare*
 	Show any image by inumber, read-only.

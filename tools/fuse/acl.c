@@ -88,7 +88,7 @@ int acl_create(uint32_t dir, const char *name, const char *target, struct sfs_st
 	       mode_t mask)
 {
 	struct acl acl = { .size = 0 };
-	int err = target ? 0 : load(dir, DEFAULT_ACL, &acl);
+	int err = target || !server.info.full ? 0 : load(dir, DEFAULT_ACL, &acl);
 
 	if (err)
 		return err;

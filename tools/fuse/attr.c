@@ -22,13 +22,29 @@ static void serve_getattr(fuse_req_t req, fuse_ino_t node, struct fuse_file_info
 		fuse_reply_attr(req, &st, CACHE_SECONDS);
 }
 
-/* A bare image has no place for an owner or a mode. */
+static int times_in(int which)
+{
+	return (which & FUSE_SET_ATTR_ATIME ? SFS_SET_ATIME : 0) |
+	       (which & FUSE_SET_ATTR_MTIME ? SFS_SET_MTIME : 0);
+}
+
+/* A bare image has no place for an owner or a mode, and keeps times only in memory. */
 static int set_bare(fuse_ino_t node, const struct stat *want, int which)
 {
-	if (((which & FUSE_SET_ATTR_UID) && want->st_uid != server.uid) ||
-	    ((which & FUSE_SET_ATTR_GID) && want->st_gid != server.gid))
+	struct sfs_stat times = { .atime = want->st_atim, .mtime = want->st_mtim };
+	struct stat st;
+	int err = node_stat(node, &st);
+
+	if (err)
+		return err;
+	if (((which & FUSE_SET_ATTR_UID) && want->st_uid != st.st_uid) ||
+	    ((which & FUSE_SET_ATTR_GID) && want->st_gid != st.st_gid) ||
+	    ((which & FUSE_SET_ATTR_MODE) && ((want->st_mode ^ st.st_mode) & ALLPERMS)))
 		return -EPERM;
-	return which & FUSE_SET_ATTR_SIZE ? sfs_truncate(server.vol, file_of(node), want->st_size) : 0;
+	if (which & FUSE_SET_ATTR_SIZE)
+		return sfs_truncate(server.vol, file_of(node), want->st_size);
+	/* An unlinked file's inumber may be another's by now. */
+	return st.st_nlink ? sfs_setattr(server.vol, ino_of(node), &times, times_in(which)) : 0;
 }
 
 static int set_full(fuse_req_t req, fuse_ino_t node, const struct stat *want, int which)
@@ -57,11 +73,9 @@ static int set_full(fuse_req_t req, fuse_ino_t node, const struct stat *want, in
 	st.gid = want->st_gid;
 	st.atime = want->st_atim;
 	st.mtime = want->st_mtim;
-	return sfs_setattr(server.vol, st.ino, &st, SFS_SET_MODE |
+	return sfs_setattr(server.vol, st.ino, &st, SFS_SET_MODE | times_in(which) |
 			   (which & FUSE_SET_ATTR_UID ? SFS_SET_UID : 0) |
-			   (which & FUSE_SET_ATTR_GID ? SFS_SET_GID : 0) |
-			   (which & FUSE_SET_ATTR_ATIME ? SFS_SET_ATIME : 0) |
-			   (which & FUSE_SET_ATTR_MTIME ? SFS_SET_MTIME : 0));
+			   (which & FUSE_SET_ATTR_GID ? SFS_SET_GID : 0));
 }
 
 static void serve_setattr(fuse_req_t req, fuse_ino_t node, struct stat *want, int which,
@@ -160,7 +174,7 @@ static struct fsxattr to_fsxattr(uint32_t flags)
 static int set_flags(struct sfs_stat *st, const void *flags)
 {
 	memcpy(&st->flags, flags, sizeof(st->flags));
-	if (st->flags & ~(LOCKED | FS_NODUMP_FL | FS_NOATIME_FL))
+	if (!server.info.full)
 		return -EOPNOTSUPP;
 	return sfs_setattr(server.vol, st->ino, st, SFS_SET_FLAGS);
 }
@@ -171,7 +185,7 @@ static void serve_ioctl(fuse_req_t req, fuse_ino_t node, unsigned int command, v
 			size_t in_size, size_t out_size)
 {
 	struct sfs_stat st;
-	int err = server.info.full ? sfs_stat(server.vol, ino_of(node), &st) : -ENOTTY;
+	int err = sfs_fstat(server.vol, file_of(node), &st);
 
 	if (err) {
 		fuse_reply_err(req, -err);

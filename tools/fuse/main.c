@@ -14,6 +14,8 @@
 
 #define NEW_IMAGE_BLOCKS	16384	/* 64 MiB */
 #define COMMIT_MS		3000
+#define PATIENCE_MS		1000
+#define RETRY_MS		50
 
 struct server server;
 
@@ -118,13 +120,31 @@ static int take_argument(void *data, const char *arg, int key, struct fuse_args 
 	}
 }
 
+static bool is_blank(void)
+{
+	struct stat st;
+
+	return stat(image, &st) ? errno == ENOENT : S_ISREG(st.st_mode) && !st.st_size;
+}
+
+/* A server that was unmounted a moment ago may still be writing the image out. */
+static int open_disk(int flags, struct sfs_disk **disk)
+{
+	for (int waited = 0; ; waited += RETRY_MS) {
+		int err = sfs_disk_open(image, flags & SFS_CREATE ? NEW_IMAGE_BLOCKS : 0, flags, disk);
+
+		if (err != -EBUSY || (flags & SFS_CREATE) || waited >= PATIENCE_MS)
+			return err;
+		usleep(RETRY_MS * 1000);
+	}
+}
+
 static int open_image(struct sfs_disk **disk)
 {
 	struct sfs_format format = { .uid = getuid(), .gid = getgid() };
 	int flags = read_only || by_inumber ? SFS_READ_ONLY : 0;
-	struct stat st;
-	bool blank = !flags && (stat(image, &st) ? errno == ENOENT : S_ISREG(st.st_mode) && !st.st_size);
-	int err = sfs_disk_open(image, blank ? NEW_IMAGE_BLOCKS : 0, blank ? SFS_CREATE : flags, disk);
+	bool blank = !flags && is_blank();
+	int err = open_disk(blank ? SFS_CREATE : flags, disk);
 
 	if (err)
 		return err;

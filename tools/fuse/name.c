@@ -4,6 +4,7 @@
  */
 #include <dirent.h>
 #include <limits.h>
+#include <stdio.h>
 
 #include "server.h"
 
@@ -76,37 +77,36 @@ static void serve_readlink(fuse_req_t req, fuse_ino_t node)
 		fuse_reply_readlink(req, target);
 }
 
-static int create_full(fuse_req_t req, uint32_t dir, const char *name, const char *target,
-		       struct sfs_stat *st)
-{
-	const struct fuse_ctx *caller = fuse_req_ctx(req);
-
-	st->uid = caller->uid;
-	st->gid = caller->gid;
-	return refuse_flags(dir, FS_IMMUTABLE_FL) ?:
-	       acl_create(dir, name, target, st, target ? 0 : caller->umask);
-}
-
-static int create_bare(const char *name, struct sfs_stat *st)
+/* A bare image holds only plain files, each with one name: its inumber. */
+static int may_name(const char *name, bool new_plain_file)
 {
 	static bool advised;
-	int err = sfs_create(server.vol, SFS_NO_INO, name, NULL, st);
+	unsigned long long number = strtoull(name, NULL, 10);
+	char spelt[32];
 
-	if (err == -EINVAL && !advised) {
-		fuse_log(FUSE_LOG_NOTICE, "%s; for names, make a full image with mkfs.simplefs\n",
-			 sfs_message());
-		advised = true;
-	}
-	return err;
+	if (server.info.full)
+		return 0;
+	snprintf(spelt, sizeof(spelt), "%llu", number);
+	if (number < server.info.ninodes && !strcmp(name, spelt))
+		return new_plain_file ? 0 : -EPERM;
+	if (!advised)
+		fuse_log(FUSE_LOG_NOTICE,
+			 "a file on a bare image is named by its inumber, 0 to %u; for names, unmount and run: simplefs -c upgrade IMAGE\n",
+			 server.info.ninodes - 1);
+	advised = true;
+	return -EINVAL;
 }
 
-static void create(fuse_req_t req, fuse_ino_t dir, const char *name, mode_t mode, dev_t rdev,
+static void create(fuse_req_t req, fuse_ino_t parent, const char *name, mode_t mode, dev_t rdev,
 		   const char *target, const struct fuse_file_info *opened)
 {
-	struct sfs_stat st = { .mode = mode, .rdev = rdev };
-	int err = server.info.full ? create_full(req, ino_of(dir), name, target, &st) :
-				     create_bare(name, &st);
+	const struct fuse_ctx *caller = fuse_req_ctx(req);
+	struct sfs_stat st = { .mode = mode, .rdev = rdev, .uid = caller->uid, .gid = caller->gid };
+	uint32_t dir = ino_of(parent);
+	int err = may_name(name, S_ISREG(mode)) ?: refuse_flags(dir, FS_IMMUTABLE_FL);
 
+	if (!err)
+		err = acl_create(dir, name, target, &st, target ? 0 : caller->umask);
 	if (err)
 		fuse_reply_err(req, -err);
 	else
@@ -140,7 +140,7 @@ static void serve_link(fuse_req_t req, fuse_ino_t node, fuse_ino_t parent, const
 	int err = refuse_flags(dir, FS_IMMUTABLE_FL) ?: refuse_flags(ino, LOCKED);
 
 	if (!err)
-		err = sfs_link(server.vol, ino, dir, name);
+		err = may_name(name, false) ?: sfs_link(server.vol, ino, dir, name);
 	if (err)
 		fuse_reply_err(req, -err);
 	else
