@@ -34,6 +34,7 @@ static ssize_t prepare_write(struct kiocb *iocb, struct iov_iter *from)
 
 	if (count <= 0)
 		return count;
+	simplefs_mark_written(inode, iocb->ki_pos, count);
 	err = file_modified(iocb->ki_filp);
 	if (!err && iocb->ki_pos + count > inode->i_size)
 		err = simplefs_prepare_growth(inode, iocb->ki_pos);
@@ -136,34 +137,38 @@ static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 	return ret;
 }
 
-static const struct vm_operations_struct simplefs_vm_ops = {
-	.fault		= filemap_fault,
-	.map_pages	= filemap_map_pages,
-	.page_mkwrite	= simplefs_page_mkwrite,
-};
-
-/* Course tools leave junk past the size, and a mapping shows the whole last page. */
-static vm_fault_t simplefs_bare_fault(struct vm_fault *vmf)
+/* A mapping shows the whole last page, and the disk may hold old bytes past the size. */
+static vm_fault_t simplefs_fault(struct vm_fault *vmf)
 {
-	struct inode *inode = file_inode(vmf->vma->vm_file);
 	vm_fault_t ret = filemap_fault(vmf);
-	loff_t size = i_size_read(inode);
+	loff_t size;
 
-	if ((ret & VM_FAULT_LOCKED) && vmf->pgoff == size >> PAGE_SHIFT)
+	if (!(ret & VM_FAULT_LOCKED))
+		return ret;
+	size = i_size_read(file_inode(vmf->vma->vm_file));
+	if (vmf->pgoff == size >> PAGE_SHIFT)
 		zero_user_segment(vmf->page, offset_in_page(size), PAGE_SIZE);
 	return ret;
 }
 
-static const struct vm_operations_struct simplefs_bare_vm_ops = {
-	.fault		= simplefs_bare_fault,
+/* Leaves that page to simplefs_fault(). */
+static vm_fault_t simplefs_map_pages(struct vm_fault *vmf, pgoff_t first, pgoff_t last)
+{
+	pgoff_t whole = i_size_read(file_inode(vmf->vma->vm_file)) >> PAGE_SHIFT;
+
+	return vmf->pgoff < whole ? filemap_map_pages(vmf, first, min(last, whole - 1)) : 0;
+}
+
+static const struct vm_operations_struct simplefs_vm_ops = {
+	.fault		= simplefs_fault,
+	.map_pages	= simplefs_map_pages,
 	.page_mkwrite	= simplefs_page_mkwrite,
 };
 
 static int simplefs_mmap(struct file *file, struct vm_area_struct *vma)
 {
 	file_accessed(file);
-	vma->vm_ops = simplefs_fs(file_inode(file)->i_sb)->full ? &simplefs_vm_ops :
-								  &simplefs_bare_vm_ops;
+	vma->vm_ops = &simplefs_vm_ops;
 	return 0;
 }
 

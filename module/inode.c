@@ -37,6 +37,7 @@ struct inode *simplefs_alloc_inode(struct super_block *sb)
 	memset(si, 0, offsetof(struct simplefs_inode_info, vfs));
 	simplefs_bitmap_init(&si->reserved);
 	simplefs_bitmap_init(&si->reserved_pointers);
+	simplefs_bitmap_init(&si->zeroed);
 	return &si->vfs;
 }
 
@@ -263,6 +264,7 @@ void simplefs_evict_inode(struct inode *inode)
 	}
 	simplefs_bitmap_destroy(&si->reserved);
 	simplefs_bitmap_destroy(&si->reserved_pointers);
+	simplefs_bitmap_destroy(&si->zeroed);
 	simplefs_inode_release(&si->core);
 	clear_inode(inode);
 }

@@ -25,6 +25,7 @@ static int set_iomap(struct iomap *iomap, struct inode *inode, const struct simp
 		[SIMPLEFS_RESERVED]	= IOMAP_DELALLOC,
 		[SIMPLEFS_CHOSEN]	= IOMAP_UNWRITTEN,
 		[SIMPLEFS_MAPPED]	= IOMAP_MAPPED,
+		[SIMPLEFS_ZEROED]	= IOMAP_UNWRITTEN,
 	};
 
 	if (state < 0)
@@ -48,6 +49,8 @@ static int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, un
 
 	if (state == SIMPLEFS_RESERVED && !(flags & IOMAP_REPORT))
 		state = SIMPLEFS_HOLE;
+	if (state == SIMPLEFS_MAPPED && (flags & IOMAP_REPORT))
+		state = simplefs_lookup_zeroed(inode, &ext);
 	err = set_iomap(iomap, inode, &ext, state);
 	/* The pointers may not be committed, so O_DSYNC must go through fsync. */
 	if (flags & IOMAP_WRITE)
@@ -98,6 +101,8 @@ static int simplefs_write_begin(struct inode *inode, loff_t pos, loff_t len, uns
 	struct simplefs_extent ext = extent_of(pos, len);
 	int state;
 
+	if (flags & IOMAP_FAULT)
+		simplefs_mark_written(inode, pos, len);
 	iomap->validity_cookie = READ_ONCE(SIMPLEFS_I(inode)->map_seq);
 	state = simplefs_reserve_blocks(inode, &ext);
 	iomap->folio_ops = state == SIMPLEFS_RESERVED ? &simplefs_folio_ops : NULL;

@@ -83,19 +83,24 @@ void simplefs_unreserve(struct inode *inode, u32 first, u32 end)
 	fs->reserved -= simplefs_bitmap_clear(&si->reserved_pointers, id, U32_MAX);
 }
 
+/* Shortens @ext to blocks that are all in @set, or all not, and returns which. */
+bool simplefs_same_state(struct simplefs_bitmap *set, struct simplefs_extent *ext)
+{
+	bool member = simplefs_bitmap_test(set, ext->index);
+	u32 end = ext->index + ext->len;
+
+	ext->len = (member ? simplefs_bitmap_next_clear(set, ext->index, end) :
+			     simplefs_bitmap_next_set(set, ext->index, end)) - ext->index;
+	return member;
+}
+
 static int state_of(struct simplefs_inode_info *si, struct simplefs_extent *ext)
 {
 	int err = simplefs_map(&si->core, ext->index, ext->len, ext);
-	u32 end = ext->index + ext->len;
 
 	if (err || ext->block)
 		return err ?: SIMPLEFS_MAPPED;
-	if (simplefs_bitmap_test(&si->reserved, ext->index)) {
-		ext->len = simplefs_bitmap_next_clear(&si->reserved, ext->index, end) - ext->index;
-		return SIMPLEFS_RESERVED;
-	}
-	ext->len = simplefs_bitmap_next_set(&si->reserved, ext->index, end) - ext->index;
-	return SIMPLEFS_HOLE;
+	return simplefs_same_state(&si->reserved, ext) ? SIMPLEFS_RESERVED : SIMPLEFS_HOLE;
 }
 
 int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext)

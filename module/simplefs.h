@@ -45,6 +45,7 @@ struct simplefs_inode_info {
 
 	/* Under fs->lock; see reserve.c. */
 	struct simplefs_bitmap reserved, reserved_pointers;
+	struct simplefs_bitmap zeroed;	/* see size.c */
 	u32 map_seq;			/* changes when a hole is filled */
 
 	/* Under i_rwsem. */
@@ -143,15 +144,18 @@ long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 /* file.c */
 extern const struct file_operations simplefs_file_fops;
 
-/* size.c. All need i_rwsem exclusively. */
+/* size.c. The first three need i_rwsem exclusively. */
 int simplefs_prepare_growth(struct inode *inode, loff_t pos);
 void simplefs_catch_up(struct inode *inode);
 int simplefs_truncate(struct inode *inode, loff_t size);
 long simplefs_fallocate(struct file *file, int mode, loff_t start, loff_t len);
+int simplefs_lookup_zeroed(struct inode *inode, struct simplefs_extent *ext);
+void simplefs_mark_written(struct inode *inode, loff_t pos, loff_t len);
 
 /* reserve.c */
-enum simplefs_state { SIMPLEFS_HOLE, SIMPLEFS_RESERVED, SIMPLEFS_CHOSEN, SIMPLEFS_MAPPED };
+enum { SIMPLEFS_HOLE, SIMPLEFS_RESERVED, SIMPLEFS_CHOSEN, SIMPLEFS_MAPPED, SIMPLEFS_ZEROED };
 
+bool simplefs_same_state(struct simplefs_bitmap *set, struct simplefs_extent *ext);
 /* Each of these shortens @ext to one state, sets its block, and returns the state or an error. */
 int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext);
 int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext);

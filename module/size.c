@@ -153,7 +153,44 @@ static int check_room(struct inode *inode, u32 index, u32 end)
 	return need > data_race(simplefs_free_blocks(fs)) ? -ENOSPC : 0;
 }
 
-/* No pointer can say "unwritten", so new blocks are zeroed. */
+/*
+ * No pointer can say "unwritten", so fallocate zeroes its blocks. While the inode
+ * is cached it remembers those that nothing has written since, so that FIEMAP and
+ * SEEK_HOLE can tell a copying program to skip them. Forgetting is always safe.
+ */
+static void mark_zeroed(struct inode *inode, const struct simplefs_extent *ext)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+
+	down_write(&si->core.fs->lock);
+	simplefs_bitmap_set(&si->zeroed, ext->index, ext->index + ext->len);
+	up_write(&si->core.fs->lock);
+}
+
+void simplefs_mark_written(struct inode *inode, loff_t pos, loff_t len)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+
+	if (!READ_ONCE(si->zeroed.count))
+		return;
+	down_write(&si->core.fs->lock);
+	simplefs_bitmap_clear(&si->zeroed, pos >> SIMPLEFS_BLOCK_BITS,
+			      simplefs_blocks_for(pos + len));
+	up_write(&si->core.fs->lock);
+}
+
+/* Shortens the mapped @ext to blocks that are all, or none, remembered so. */
+int simplefs_lookup_zeroed(struct inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+	bool zeroed;
+
+	down_read(&si->core.fs->lock);
+	zeroed = simplefs_same_state(&si->zeroed, ext);
+	up_read(&si->core.fs->lock);
+	return zeroed ? SIMPLEFS_ZEROED : SIMPLEFS_MAPPED;
+}
+
 static int fill_holes(struct inode *inode, loff_t start, loff_t end)
 {
 	struct simplefs_extent ext = { .index = start >> SIMPLEFS_BLOCK_BITS };
@@ -168,6 +205,8 @@ static int fill_holes(struct inode *inode, loff_t start, loff_t end)
 		ret = simplefs_finish_write(inode, ext,
 					    min_t(loff_t, end, simplefs_bytes(ext.index + ext.len)),
 					    false, ret);
+		if (!ret)
+			mark_zeroed(inode, &ext);
 		simplefs_catch_up(inode);
 	}
 	if (ret < 0)

@@ -6,9 +6,18 @@
 
 /* Set on a sealed buffer once it has verified, so that it is checked once. */
 #define BH_VERIFIED	BH_PrivateStart
+#define AHEAD_BLOCKS	16U
 
 struct buffer_head *simplefs_read_block(struct simplefs_fs *fs, u32 block)
 {
+	struct buffer_head *bh = sb_find_get_block(fs->sb, block);
+
+	if (bh && buffer_uptodate(bh))
+		return bh;
+	brelse(bh);
+	/* A full image keeps its metadata together, so the next blocks are likely wanted. */
+	if (!bh && fs->full)
+		simplefs_read_ahead(fs, block, min(fs->nblocks / 1024, AHEAD_BLOCKS));
 	return sb_bread(fs->sb, block) ?: ERR_PTR(-EIO);
 }
 

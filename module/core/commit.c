@@ -32,15 +32,18 @@ int simplefs_write_home(struct simplefs_fs *fs, struct list_head *pins, bool tab
 {
 	struct simplefs_batch batch = { .sb = fs->sb };
 	struct simplefs_pin *pin;
+	struct blk_plug plug;
 	u32 first = 0;
 
 	list_sort(NULL, pins, by_block);
+	blk_start_plug(&plug);
 	list_for_each_entry(pin, pins, logged) {
 		if ((home_of(pin) < fs->data_start) == table) {
 			first = first ?: home_of(pin);
 			simplefs_batch_add(&batch, home_of(pin), pin->copy);
 		}
 	}
+	blk_finish_plug(&plug);
 	if (simplefs_batch_wait(&batch))
 		return simplefs_write_failed(fs, first, "writing metadata from here on failed");
 	return 0;
