@@ -152,6 +152,9 @@ one. A capital letter, or a dot in the picture, marks a pointer block. A block t
 is used twice is drawn as damage, and so is the table block of a faulty inode. The
 bar at the top of the picture shows each part's share of the whole disk.
 
+*map* and *debug* show the damage that a mount finds. Only *fsck.simplefs*(8) also
+checks the directories.
+
 # ENVIRONMENT
 
 *NO_COLOR*
