@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A disk that writes only a sector atomically, and reorders between flushes.
+ *
+ * To try a power cut, some of the pending sectors are put into the durable image,
+ * and taken out again after the check. So a state costs only what it changes.
+ */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "crash.h"
+
+#define MAX_BYTES	(64L << 20)
+#define MAX_PENDING	(1 << 16)
+#define MAX_STATES	(1 << 22)
+
+struct disk disk;
+
+/* A write that changed a sector, and has not been flushed. */
+static struct pending {
+	uint64_t words[SECTOR / 8], hash;
+	uint32_t sector;
+	bool kept;
+} pending[MAX_PENDING];
+static int npending;
+
+static uint64_t hashes[MAX_BYTES / SECTOR], disk_hash;	/* of the durable image */
+
+void disk_start(uint32_t nblocks)
+{
+	static char visible[MAX_BYTES];
+
+	if (nblocks * BLOCK > MAX_BYTES)
+		errx(2, "a disk may have only %ld blocks", MAX_BYTES / BLOCK);
+	if (!disk.durable) {
+		disk.fd = memfd_create("disk", 0);
+		disk.durable = mmap(NULL, MAX_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, disk.fd, 0);
+		disk.visible = visible;
+	}
+	if (disk.durable == MAP_FAILED || ftruncate(disk.fd, nblocks * BLOCK))
+		err(2, "cannot make a disk");
+	disk.nblocks = nblocks;
+	memset(disk.durable, 0xa5, nblocks * BLOCK);
+	memset(disk.visible, 0xa5, nblocks * BLOCK);
+	memset(hashes, 0, nblocks * BLOCK / SECTOR * sizeof(hashes[0]));
+	disk_hash = nblocks;
+	npending = 0;
+}
+
+void disk_write(off_t at, const void *data, size_t len)
+{
+	if (at + len > disk.nblocks * BLOCK)
+		fail("a write past the end of the disk, at %ld", at);
+	for (; len; len -= SECTOR, at += SECTOR, data += SECTOR) {
+		struct pending *p = &pending[npending];
+
+		if (!memcmp(disk.visible + at, data, SECTOR))
+			continue;
+		if (npending++ == MAX_PENDING)
+			errx(2, "over %d sectors between two flushes", MAX_PENDING);
+		memcpy(disk.visible + at, data, SECTOR);
+		memcpy(p->words, data, SECTOR);
+		p->sector = at / SECTOR;
+		p->hash = p->sector + 1;
+		for (size_t i = 0; i < ARRAY_SIZE(p->words); i++) {
+			p->hash = (p->hash ^ p->words[i]) * 0x9e3779b97f4a7c15;
+			p->hash ^= p->hash >> 32;
+		}
+	}
+}
+
+/* Exchanges @p with its durable sector, so a second call undoes the first. */
+static void exchange(struct pending *p)
+{
+	uint64_t words[SECTOR / 8], hash = hashes[p->sector];
+
+	memcpy(words, disk.durable + p->sector * SECTOR, SECTOR);
+	memcpy(disk.durable + p->sector * SECTOR, p->words, SECTOR);
+	memcpy(p->words, words, SECTOR);
+	disk_hash += p->hash - hash;
+	hashes[p->sector] = p->hash;
+	p->hash = hash;
+}
+
+static void count_state(void)
+{
+	static uint64_t seen[MAX_STATES];
+	size_t slot = disk_hash % MAX_STATES;
+
+	disk.checked++;
+	while (seen[slot] && seen[slot] != disk_hash)
+		slot = (slot + 1) % MAX_STATES;
+	if (!seen[slot] && disk.distinct++ == MAX_STATES - 1)
+		errx(2, "over %d states", MAX_STATES);
+	seen[slot] = disk_hash;
+}
+
+static void try_cut(void)
+{
+	const char *why;
+
+	for (int i = 0; i < npending; i++)
+		if (pending[i].kept)
+			exchange(&pending[i]);
+	count_state();
+	why = check_disk();
+	if (why) {
+		printf("# After flush %ld; each block's sectors, kept (+) or lost (-):", disk.flushes);
+		for (int i = 0; i < npending; i++) {
+			if (!i || pending[i].sector / 8 != pending[i - 1].sector / 8)
+				printf(" %u", pending[i].sector / 8);
+			putchar(pending[i].kept ? '+' : '-');
+		}
+		putchar('\n');
+		fail("%s", why);
+	}
+	for (int i = npending; i--;)
+		if (pending[i].kept)
+			exchange(&pending[i]);
+}
+
+static uint32_t roll(uint32_t limit)
+{
+	return random_below(&disk.random, limit);
+}
+
+/*
+ * A missing flush shows when a whole commit is kept and something before it is
+ * not, which tossing a coin for each sector would hardly ever give. So choose by
+ * block as well as by sector, and in several styles.
+ */
+static void choose_cut(void)
+{
+	enum { COINS, KEEP_FEW, LOSE_FEW, LOSE_EARLY, STYLES } style = roll(STYLES);
+	int shift = roll(2) ? 3 : 0, units = 1 + (npending >> shift);
+	uint32_t chosen = pending[roll(npending)].sector >> shift;
+	bool kept = false;
+
+	for (int i = 0; i < npending; i++) {
+		uint32_t unit = pending[i].sector >> shift;
+
+		if (i && unit == pending[i - 1].sector >> shift)
+			kept = pending[i - 1].kept;
+		else if (style == COINS)
+			kept = roll(2);
+		else if (style == LOSE_EARLY)
+			kept = kept || (i && pending[i - 1].sector >> shift == chosen);
+		else
+			kept = (unit == chosen || !roll(units)) == (style == KEEP_FEW);
+		pending[i].kept = kept;
+	}
+}
+
+/* The cut that loses nothing is the next flush's cut that loses all. */
+void disk_explore(void)
+{
+	bool every = npending < 30 && (1 << npending) - 1 <= disk.samples;
+	int cuts = every && npending ? (1 << npending) - 1 : every ? 1 : disk.samples;
+
+	for (int cut = 0; disk.samples && cut < cuts; cut++) {
+		if (every || !cut)
+			for (int i = 0; i < npending; i++)
+				pending[i].kept = cut && cut >> i & 1;
+		else
+			choose_cut();
+		try_cut();
+	}
+}
+
+void disk_flush(void)
+{
+	disk_explore();
+	for (int i = 0; i < npending; i++)
+		exchange(&pending[i]);
+	npending = 0;
+	disk.flushes++;
+}
+
+void disk_cut(void)
+{
+	if (npending)
+		choose_cut();
+	for (int i = 0; i < npending; i++)
+		if (pending[i].kept)
+			exchange(&pending[i]);
+	npending = 0;
+	memcpy(disk.visible, disk.durable, disk.nblocks * BLOCK);
+}

@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * crash-test [--long] [SUITE]...: the workloads of the native crash test.
+ */
+#include <err.h>
+#include <malloc.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "rig.h"
+
+#define GOAL	1000000		/* distinct states in a long run of every suite */
+
+static const struct image {
+	const char *name, *variant;
+	uint32_t nblocks;
+	bool bare, littered, tight;
+	bool warm;		/* sequences start with commits in the log */
+} images[] = {
+	{ "full", NULL, 640, .warm = true },
+	{ "bare", NULL, 128, .bare = true, .littered = true },
+	{ "tight full", NULL, 44, .tight = true },
+	{ "tight bare", "svsfs", 16, .bare = true, .littered = true, .tight = true },
+	{ "short log", NULL, 160 },
+};
+
+static bool long_run;
+
+static struct sfs_format format_of(const struct image *image)
+{
+	static const struct timespec epoch;
+
+	return (struct sfs_format){
+		.variant = image->variant, .nblocks = image->nblocks, .ninodes = 256,
+		.bare = image->bare, .uuid = (const uint8_t *)"simplefs crashes", .now = &epoch,
+	};
+}
+
+static void start(const struct image *image)
+{
+	struct sfs_format format = format_of(image);
+
+	rig_start(&format, 0);
+}
+
+static void litter(const struct image *image)
+{
+	if (!image->littered)
+		return;
+	rig_finish();
+	rig_litter();
+	rig_recover();
+}
+
+/* Step 1 makes the second directory. A bare image has none, and refuses what needs it. */
+#define A	{ 0, 1 }
+#define B	{ 0, 2 }
+#define C	{ 0, 3 }
+#define D	{ 0, 4 }
+#define D_E	{ 1, 5 }
+
+static const struct op prelude[] = {
+	{ MKDIR, D },
+	{ CREATE, A }, { WRITE, A, .len = 6 * BLOCK + 700 },
+	{ CREATE, B }, { WRITE, B, .len = BLOCK + 700 },
+}, alphabet[] = {
+	{ CREATE, C },
+	{ WRITE, C, .len = BLOCK + 100 },
+	{ WRITE, B, .offset = 100, .len = BLOCK },
+	{ WRITE, A, .offset = 6 * BLOCK + 1500, .len = BLOCK },
+	{ WRITE, B, .offset = 1028 * BLOCK, .len = 2 * BLOCK },
+	{ WRITE, { HELD }, .offset = 7 * BLOCK, .len = 100 },
+	{ TRUNCATE, A, .offset = 5 * BLOCK + 100 },
+	{ TRUNCATE, A, .offset = 100 },
+	{ TRUNCATE, A, .offset = 133 * BLOCK },
+	{ ALLOCATE, B, .offset = 4 * BLOCK, .len = 2 * BLOCK },
+	{ PUNCH, A, .offset = 4 * BLOCK + 100, .len = 2 * BLOCK },
+	{ ZERO, B, .offset = 1000, .len = 2 * BLOCK },
+	{ REMOVE, A },
+	{ REMOVE, D },
+	{ RENAME, B, A },
+	{ RENAME, C, A },
+	{ RENAME, A, D_E },
+	{ LINK, B, D_E },
+	{ EXCHANGE, B, D },
+	{ WHITEOUT, B, D_E },
+	{ SYMLINK, C, .len = 600 },
+	{ SETXATTR, A, .len = 600 },
+	{ HOLD, A },
+	{ SYNC },
+};
+
+/* Cuts before the last operation belong to a shorter sequence. */
+static void run_sequence(const struct image *image, int number)
+{
+	const int letters = ARRAY_SIZE(alphabet);
+	bool possible = true;
+
+	start(image);
+	for (size_t i = 0; i < ARRAY_SIZE(prelude); i++)
+		rig_try(&prelude[i]);
+	rig_try(&(struct op){ image->warm ? SYNC : REMOUNT });
+	litter(image);
+	for (; number && possible; number = (number - 1) / letters) {
+		if (number <= letters)
+			disk.samples = 10;
+		possible = rig_try(&alphabet[(number - 1) % letters]);
+	}
+	if (!possible)
+		disk.samples = 0;
+	rig_finish();
+}
+
+static void sequences(const struct image *image)
+{
+	int letters = ARRAY_SIZE(alphabet), count = 0;
+
+	for (int length = 0; length < (long_run ? 3 : 2); length++)
+		count = (count + 1) * letters;
+	for (int number = 1; number <= count; number++) {
+		sprintf(doing, "%s, %s, number %d", __func__, image->name, number);
+		run_sequence(image, number);
+	}
+}
+
+static void run_steps(struct workload *load, int steps)
+{
+	struct call call;
+
+	while (steps--) {
+		workload_next(load, &call);
+		rig_perform(&call);
+	}
+}
+
+/* Starts with some files, and now and then with more than one block of records holds. */
+static struct workload start_seeded(const char *suite, const struct image *image, int seed)
+{
+	struct workload load = { seed, image->bare || seed % 4 ? SHORT_NAMES : NAMES };
+
+	sprintf(doing, "%s, %s, seed %d", suite, image->name, seed);
+	disk.random = seed;
+	start(image);
+	for (int name = 10; name < load.names; name++)
+		rig_try(&(struct op){ CREATE, { 0, name } });
+	run_steps(&load, 30);
+	litter(image);
+	return load;
+}
+
+static void seeded(const struct image *image)
+{
+	for (int seed = 1; seed <= (long_run ? 200 : 3); seed++) {
+		struct workload load = start_seeded("seeded", image, seed);
+
+		disk.samples = 8;
+		run_steps(&load, 150);
+		rig_finish();
+	}
+}
+
+/*
+ * The writer dies, with or without a power cut, and the next goes on from what
+ * it finds. Cuts are tried throughout, so also while the log is replayed.
+ */
+static void restarts(const struct image *image)
+{
+	for (int seed = 1; seed <= (long_run ? 250 : 6); seed++) {
+		struct workload load = start_seeded("restarts", image, seed);
+
+		disk.samples = 8;
+		for (int step = 0; step < 100; step++) {
+			if (!fault.on)
+				fault = (struct fault){
+					.on = ON_FLUSH | (random_below(&disk.random, 2) ? ON_WRITE : 0),
+					.countdown = 1 + random_below(&disk.random, 8),
+					.cut = random_below(&disk.random, 2),
+					.lasting = true,
+				};
+			run_steps(&load, 1);
+		}
+		rig_finish();
+	}
+}
+
+static void formats(const struct image *image)
+{
+	struct sfs_format format = format_of(image);
+
+	sprintf(doing, "%s, %s", __func__, image->name);
+	format.variant = NULL;
+	rig_start(&format, 40);
+	rig_finish();
+}
+
+/*
+ * The names stay the inumbers, so the one model fits the image before and after.
+ * Some upgrades follow a writer that died in a commit, and some move inode 0.
+ */
+static void upgrades(const struct image *image)
+{
+	struct sfs_format format = format_of(image);
+
+	if (!image->bare || image->tight)
+		return;
+	for (int seed = 1; seed <= (long_run ? 100 : 10); seed++) {
+		struct workload load = start_seeded("upgrades", image, seed);
+
+		if (seed % 2) {
+			rig_try(&(struct op){ REMOVE, { 0, 0 } });
+			rig_abandon();
+		} else {
+			rig_finish();
+			rig_litter();
+		}
+		disk.samples = 30;
+		model.upgraded = true;
+		if (sfs_upgrade(&rig_disk, &format))
+			fail("cannot upgrade: %s", sfs_message());
+		disk_explore();
+		if (memcmp(disk.durable + 16, "SFS-FULL", 8))
+			fail("the upgrade is not durable");
+
+		disk.samples = 4;
+		rig_recover();
+		if (seed % 2)
+			run_steps(&load, 30);
+		rig_label();
+		rig_finish();
+	}
+}
+
+/* Returns whether the workload made as many calls as @planned counts down. */
+static bool run_fault(const struct image *image, int seed, struct fault planned)
+{
+	struct workload load = start_seeded("faults", image, seed);
+
+	sprintf(doing + strlen(doing), ", call %ld of kind %d%s", planned.countdown, planned.on,
+		planned.lasting ? " and on" : "");
+	rig_abandon();
+	fault = planned;
+	rig_recover();
+	run_steps(&load, 30);
+	rig_finish();
+	disk.samples = 4;
+	disk_explore();
+	return fault.countdown <= 0;
+}
+
+static void faults(const struct image *image)
+{
+	long count = 0;
+
+	for (int seed = 1; seed <= (long_run ? 8 : 1); seed++)
+		for (int on = ON_ALLOC; on <= ON_FLUSH; on *= 2)
+			for (long n = 1; run_fault(image, seed, (struct fault){ on, n, .cut = n % 2 }); n++)
+				count += 1 + run_fault(image, seed, (struct fault){ on, n, true });
+	printf("# %s: %ld runs, each with one call that fails\n", image->name, count);
+}
+
+static const struct suite {
+	const char *name;
+	void (*run)(const struct image *image);
+	bool fills;		/* a tight image */
+} suites[] = {
+	{ "formats", formats }, { "upgrades", upgrades }, { "seeded", seeded, true },
+	{ "restarts", restarts, true }, { "sequences", sequences, true }, { "faults", faults },
+};
+
+static void run_suite(const struct suite *suite)
+{
+	long before = disk.distinct;
+
+	for (const struct image *image = images; image < images + ARRAY_SIZE(images); image++) {
+		rig_refusals = 0;
+		suite->run(image);
+		if (image->tight && suite->fills && !rig_refusals)
+			fail("the disk never filled");
+	}
+	printf("ok crash/%s: %ld distinct states\n", suite->name, disk.distinct - before);
+}
+
+int main(int argc, char **argv)
+{
+	int first;
+
+	setlinebuf(stdout);
+	/* Every state is mounted afresh, so keep the heap. */
+	mallopt(M_TRIM_THRESHOLD, 1 << 30);
+	long_run = argc > 1 && !strcmp(argv[1], "--long");
+	first = 1 + long_run;
+	for (int arg = first; arg < argc; arg++) {
+		size_t i = 0;
+
+		while (strcmp(argv[arg], suites[i].name))
+			if (++i == ARRAY_SIZE(suites))
+				errx(2, "there is no suite named %s", argv[arg]);
+		run_suite(&suites[i]);
+	}
+	for (size_t i = 0; first == argc && i < ARRAY_SIZE(suites); i++)
+		run_suite(&suites[i]);
+	printf("# %ld states checked, %ld of them distinct\n", disk.checked, disk.distinct);
+	if (long_run && first == argc && disk.distinct < GOAL)
+		errx(1, "that is fewer than %d", GOAL);
+	return 0;
+}

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+# The crash tests: native ones on the library, and the module's in a guest.
+
+CRASH_COMMON := $(addprefix tests/crash/,model.o workload.o judge.o library.o disk.o check.o) \
+	tests/course/course.o $(FSCK_SOURCES:.c=.o)
+CRASH_NATIVE := $(CRASH_COMMON) tests/crash/rig.o tests/crash/native.o
+CRASH_GUEST := $(CRASH_COMMON) tests/crash/syscalls.o tests/crash/guest.o
+CRASH_LDFLAGS := -Wl,--wrap=shim_alloc
+
+NATIVE_TESTS += $(B)/crash-quick
+GUEST_PROGRAMS += $(B)/crash-guest
+
+$(B)/tests/crash/%.o: override CPPFLAGS += $(LIB_CPPFLAGS) -Itools/fsck
+$(SANITIZED)/tests/crash/%.o: override CPPFLAGS += -Itools/fsck
+$(B)/tests/crash/%.o $(SANITIZED)/tests/crash/%.o: override CFLAGS += -Wno-missing-field-initializers
+
+$(B)/crash-test: $(addprefix $(B)/,$(CRASH_NATIVE)) $(LIB)
+	$(CC) $(CFLAGS) $(LDFLAGS) $(CRASH_LDFLAGS) -o $@ $^
+
+$(B)/crash-quick: $(addprefix $(SANITIZED)/,$(CRASH_NATIVE)) $(SANITIZED_LIB)
+	$(CC) $(CFLAGS) $(LDFLAGS) $(CRASH_LDFLAGS) $(SANITIZE) -o $@ $^
+
+$(B)/crash-guest: $(addprefix $(B)/,$(CRASH_GUEST)) $(LIB)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+.PHONY: test-crash test-faults test-flushes test-log-writes test-kills
+
+test-crash: $(B)/crash-test ## Check over a million disks that a power cut could leave
+	@$< --long
+
+test-faults: $(B)/crash-quick ## Fail each allocation, read, write and flush in turn, under ASan
+	@$< --long faults
+
+test-flushes: $(B)/crash-test ## Take out each flush in turn, and see the crash test fail
+	@tests/crash/flushes '$(LIB_SOURCES)' $(CC) $(LIB_CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) \
+		$(CRASH_LDFLAGS) $(addprefix $(B)/,$(CRASH_NATIVE)) $(LIB)
+
+test-log-writes: guest ## Check the module at every flush that dm-log-writes records; SEEDS=
+	@tests/crash/log-writes
+
+test-kills: guest ## Kill QEMU at random moments and check what the module left; KILLS=, SEED=
+	@tests/crash/kills

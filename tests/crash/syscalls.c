@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The model's operations as system calls, for the module. The current directory
+ * is the root of the mount.
+ */
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+#include "crash.h"
+
+static long result(long ret)
+{
+	return ret < 0 ? -errno : ret;
+}
+
+static long closing(int fd, long ret)
+{
+	ret = result(ret);
+	close(fd);
+	return ret;
+}
+
+int mount_enter(struct mount *mnt)
+{
+	mnt->held = -1;
+	umask(0);
+	return result(mount(mnt->device, mnt->dir, "simplefs", 0, NULL) ?: chdir(mnt->dir));
+}
+
+int mount_leave(struct mount *mnt)
+{
+	close(mnt->held);
+	return result(chdir("/") ?: umount(mnt->dir));
+}
+
+static int write_mapped(int fd, const struct call *call)
+{
+	off_t skip = call->op->offset % BLOCK, len = skip + call->op->len;
+	char *map = mmap(NULL, len, PROT_WRITE, MAP_SHARED, fd, call->op->offset - skip);
+
+	if (map == MAP_FAILED)
+		return -1;
+	memcpy(map + skip, call->bytes, call->op->len);
+	return munmap(map, len);
+}
+
+static int call_by_fd(int fd, const struct call *call)
+{
+	static char aligned[WINDOW] __attribute__((aligned(BLOCK)));
+	const struct op *op = call->op;
+
+	switch (op->kind) {
+	case WRITE:
+		if (op->how == MAPPED)
+			return write_mapped(fd, call);
+		memcpy(aligned, call->bytes, op->len);
+		errno = ENOSPC;
+		return pwrite(fd, aligned, op->len, op->offset) == op->len ? 0 : -1;
+	case TRUNCATE:
+		return ftruncate(fd, op->offset);
+	case FSYNC:
+		return fsync(fd);
+	case FDATASYNC:
+		return fdatasync(fd);
+	case SYNC:
+		return syncfs(fd);
+	default:
+		return fallocate(fd, call->flags, op->offset, op->len);
+	}
+}
+
+static int syscalls_call(void *fs, const struct call *call)
+{
+	static const int flags[] = { O_RDWR, O_RDWR, O_RDWR | O_DIRECT, O_RDWR | O_SYNC };
+	const struct op *op = call->op;
+	const char *path = call->path;
+	struct mount *mnt = fs;
+	int fd;
+
+	switch (op->kind) {
+	case CREATE:
+		return result(mknod(path, call->mode, 0));
+	case MKDIR:
+		return result(mkdir(path, call->mode));
+	case SYMLINK:
+		return result(symlink(call->bytes, path));
+	case LINK:
+		return result(link(path, call->to));
+	case REMOVE:
+		return result(remove(path));
+	case RENAME ... WHITEOUT:
+		return result(renameat2(AT_FDCWD, path, AT_FDCWD, call->to, call->flags));
+	case SETXATTR:
+		return result(op->len ? setxattr(path, XATTR, call->bytes, op->len, 0) :
+					removexattr(path, XATTR));
+	case CHMOD:
+		return result(chmod(path, call->mode));
+	case HOLD:
+		mnt->held = open(path, O_RDWR);
+		return mnt->held < 0 ? -errno : 0;
+	case DROP:
+		fd = mnt->held;
+		mnt->held = -1;
+		return result(close(fd));
+	case REMOUNT:
+		return mount_leave(mnt) ?: mount_enter(mnt);
+	default:
+		if (op->kind != SYNC && !*path)
+			return result(call_by_fd(mnt->held, call));
+		fd = open(*path ? path : ".", op->kind >= FSYNC ? O_RDONLY : flags[op->how]);
+		return fd < 0 ? -errno : closing(fd, call_by_fd(fd, call));
+	}
+}
+
+static char *path_to(const struct seen *file)
+{
+	static char path[(MAX_ENTRIES + 1) * 256];
+
+	if (!file->dir)
+		return strcpy(path, ".");
+	return strcat(strcat(path_to(file->dir), "/"), name_of(file->name));
+}
+
+static int syscalls_list(void *fs, struct seen *dir, struct view *view)
+{
+	DIR *stream = opendir(path_to(dir));
+	struct dirent *entry;
+
+	if (!stream)
+		return -errno;
+	do {
+		errno = 0;
+		entry = readdir(stream);
+	} while (entry && view_add(view, dir, entry->d_name, entry->d_ino));
+	return -errno ?: result(closedir(stream));
+}
+
+static int syscalls_stat(void *fs, struct seen *file)
+{
+	const char *path = path_to(file);
+	struct stat st;
+
+	if (lstat(path, &st) || (S_ISLNK(st.st_mode) && readlink(path, file->data, BLOCK) < 0))
+		return -errno;
+	file->mode = st.st_mode;
+	file->links = st.st_nlink;
+	file->size = st.st_size;
+	file->xattr_len = result(lgetxattr(path, XATTR, file->xattr, MAX_XATTR));
+	return 0;
+}
+
+static ssize_t syscalls_read(void *fs, struct seen *file, void *data, size_t len, off_t offset)
+{
+	int fd = open(path_to(file), O_RDONLY);
+
+	return fd < 0 ? -errno : closing(fd, pread(fd, data, len, offset));
+}
+
+static off_t syscalls_seek_data(void *fs, struct seen *file, off_t offset)
+{
+	int fd = open(path_to(file), O_RDONLY);
+
+	return fd < 0 ? -errno : closing(fd, lseek(fd, offset, SEEK_DATA));
+}
+
+const struct backend syscalls = {
+	syscalls_call, syscalls_list, syscalls_stat, syscalls_read, syscalls_seek_data,
+};
