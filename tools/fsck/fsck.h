@@ -29,5 +29,7 @@ struct fsck {
 /* These return 0, or an error that sfs_message() explains. A check writes nothing. */
 int fsck_check(struct fsck *fsck);
 int fsck_repair(struct fsck *fsck);
+/* Prints the type, UUID and label for udev, or nothing if this is no SimpleFS image. */
+int fsck_probe(const char *path);
 
 #endif

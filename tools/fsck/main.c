@@ -22,6 +22,7 @@ static const char help[] =
 "  -p, -a      repair, unless the disk is too full to keep all that can be read\n"
 "  -y          repair\n"
 "  -f          accepted; every check is a full one\n"
+"  --probe     only print the type, UUID and label, for udev\n"
 "  --help      show this\n"
 "  --version   show the version\n"
 "\n"
@@ -145,6 +146,15 @@ static int check_path(const char *path, enum mode mode)
 	return ret;
 }
 
+/* udev takes standard output for properties, so the reason goes elsewhere. */
+static int probe_path(const char *path)
+{
+	if (!fsck_probe(path))
+		return CLEAN;
+	fprintf(stderr, "fsck.simplefs: %s\n", sfs_message());
+	return FAILED;
+}
+
 static int usage(const char *why)
 {
 	if (why)
@@ -156,10 +166,12 @@ static int usage(const char *why)
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{ "help", no_argument, NULL, 'h' }, { "version", no_argument, NULL, 'V' }, { }
+		{ "help", no_argument, NULL, 'h' }, { "version", no_argument, NULL, 'V' },
+		{ "probe", no_argument, NULL, 'P' }, { }
 	};
 	enum mode mode = ASK, wanted;
 	int option, status = CLEAN;
+	bool probing = false;
 
 	while ((option = getopt_long(argc, argv, "npayfrvtTC::hV", options, NULL)) != -1) {
 		switch (option) {
@@ -177,6 +189,9 @@ int main(int argc, char **argv)
 			if (!optarg && optind + 1 < argc && *argv[optind] &&
 			    !argv[optind][strspn(argv[optind], "0123456789")])
 				optind++;
+			break;
+		case 'P':
+			probing = true;
 			break;
 		case 'h':
 			fputs(help, stdout);
@@ -196,6 +211,6 @@ int main(int argc, char **argv)
 		mode = CHECK;
 
 	for (; optind < argc; optind++)
-		status |= check_path(argv[optind], mode);
+		status |= probing ? probe_path(argv[optind]) : check_path(argv[optind], mode);
 	return fflush(stdout) ? status | FAILED : status;
 }
