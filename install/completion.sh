@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Bash completion for all the programs. Where this offers nothing, bash offers files.
+
+_simplefs()
+{
+	local program=${1##*/} word=$2 previous=$3 words='' head=''
+
+	case $program:$previous in
+	mkfs.simplefs:--variant) words='simplefs c0debabe svsfs simplefs-2022' ;;
+	mkfs.simplefs:-b) words=4096 ;;
+	simplefs-fuse:-o)
+		words='ro bare noatime allow_other uid= gid= umask='
+		head=${word%"${word##*,}"}
+		;;
+	simplefs:-c | svsfs:-c | sfssh:-c)
+		words='format debug create cat copyin copyout ls mkdir rm df map upgrade help'
+		[ "$program" = sfssh ] && words+=' remove stat' || words+=' delete getsize'
+		;;
+	*)
+		[[ $word == -* ]] || return 0
+		case $program in
+		mkfs.simplefs) words='--force --quiet --bare --variant --label --uuid --inodes --dir' ;;
+		fsck.simplefs) words='-n -p -a -y -f --probe' ;;
+		simplefs-fuse) words='-o -f -d' ;;
+		*) words=-c ;;
+		esac
+		words+=' --help --version'
+		;;
+	esac
+	mapfile -t COMPREPLY < <(compgen -P "$head" -W "$words" -- "${word#"$head"}")
+	[[ ${COMPREPLY[0]-} != *= ]] || compopt -o nospace
+}
+
+complete -o default -F _simplefs mkfs.simplefs fsck.simplefs simplefs svsfs sfssh simplefs-fuse
