@@ -16,7 +16,7 @@ union block {
 static int make_plain(struct repair *r, struct simplefs_inode *inode, u32 block, const char *why)
 {
 	fsck_report(r, inode->ino, block, "%s. It becomes a plain file with the same bytes", why);
-	inode->mode = S_IFREG | (inode->mode & DEFFILEMODE & ~(S_IWGRP | S_IWOTH));
+	inode->mode = S_IFREG | (inode->mode & 0644);
 	inode->links = 1;
 	simplefs_bitmap_clear(&r->typeless, inode->ino, inode->ino + 1);
 	return fsck_write(r, inode);
@@ -104,7 +104,7 @@ static int mend_dir_block(struct repair *r, struct simplefs_inode *dir, struct b
 	if (!why)
 		return 0;
 	fsck_report(r, dir->ino, bh->b_blocknr,
-		    "in this directory, %s. It is rebuilt from the entries that can be read, %u",
+		    "in this directory, %s. It is rebuilt from the %u entries that can be read",
 		    why, gather(dir, (void *)bh->b_data, &entries));
 	err = fsck_begin(r);
 	if (err)

@@ -176,6 +176,17 @@ static int move_inode_zero(struct files *f, struct simplefs_inode *inode)
 	return write_inode(inode);
 }
 
+static bool differ(const struct simplefs_inode *a, const struct simplefs_inode *b)
+{
+	struct simplefs_record recs[2] = { };
+	struct simplefs_disk_inode disks[2];
+
+	simplefs_inode_encode(a, &disks[0], a->fs->full && a->ino ? &recs[0] : NULL);
+	simplefs_inode_encode(b, &disks[1], b->fs->full && b->ino ? &recs[1] : NULL);
+	return memcmp(&disks[0], &disks[1], sizeof(*disks)) ||
+	       memcmp(&recs[0], &recs[1], sizeof(*recs));
+}
+
 static int mend_file(struct files *f, struct salvage *file)
 {
 	struct simplefs_inode *inode = &file->inode, before = *inode;
@@ -185,17 +196,17 @@ static int mend_file(struct files *f, struct salvage *file)
 		err = fsck_set_bit(&f->r->typeless, inode->ino);
 	if (err)
 		return err;
+	if (file->junk && !f->claims.end && !S_ISDIR(inode->mode))
+		return free_inode(inode->fs, inode->ino);
 	if (file->unsized)
 		inode->size = simplefs_bytes(f->claims.end);
-	if (inode->ino == f->root && !inode->links)
-		inode->links = 2;
+	if (f->root && inode->ino == f->root) {
+		inode->links = max(inode->links, 2);
+		inode->parent = f->root;
+	}
 	if (inode->fs->full && !inode->ino && inode->size)
 		return move_inode_zero(f, inode);
-	if (file->sound && !memcmp(before.ptr, inode->ptr, sizeof(inode->ptr)) &&
-	    before.xattr == inode->xattr && before.size == inode->size &&
-	    before.links == inode->links && (!inode->fs->full || before.blocks == inode->blocks))
-		return 0;
-	return write_inode(inode);
+	return file->sound && !differ(&before, inode) ? 0 : write_inode(inode);
 }
 
 /* The journal must stay where it is. After it, sound files have the first claim to a block. */
@@ -226,7 +237,7 @@ static int place_journal(struct files *f, struct simplefs_extent *run)
 	struct simplefs_fs *fs = f->r->fs;
 	int err = sfs_place_journal(fs, run);
 
-	if (!err && f->r->squeeze == SQUEEZE_LEAST_JOURNAL) {
+	if (!err && f->r->squeeze == SQUEEZE_ALL) {
 		simplefs_unalloc(fs, run->block + SIMPLEFS_JOURNAL_MIN,
 				 run->len - SIMPLEFS_JOURNAL_MIN);
 		run->len = SIMPLEFS_JOURNAL_MIN;

@@ -85,7 +85,7 @@ static int take(struct claims *c, u32 *block, bool changing, bool metadata)
 	if (!simplefs_in_data(c->r->fs, *block, 1))
 		*block = 0;
 	else if (taken || (changing && simplefs_bitmap_test(&c->shared, *block)))
-		err = copy_block(c, block, metadata);
+		err = c->r->squeeze == SQUEEZE_ALL ? -ENOSPC : copy_block(c, block, metadata);
 	if (err != -ENOSPC || journal_has_more(c->r))
 		return err;
 	if (taken) {

@@ -20,7 +20,12 @@
 #include "volume.h"
 
 /* What has been given up so far to find room. */
-enum squeeze { SQUEEZE_NONE, SQUEEZE_HALF_JOURNAL, SQUEEZE_LEAST_JOURNAL, SQUEEZE_NAMES };
+enum squeeze {
+	SQUEEZE_NONE,
+	SQUEEZE_HALF,		/* of the journal */
+	SQUEEZE_ALL,		/* that the journal can spare, and copies of shared blocks */
+	SQUEEZE_NAMES,
+};
 
 struct repair {
 	struct sfs vol;
@@ -87,6 +92,7 @@ struct salvage {
 	bool sound;		/* taken as it is on the disk */
 	bool unsized;		/* the size is a bound: the file ends with its last block */
 	bool recordless;
+	bool junk;		/* nothing in it makes sense: only a block would make it a file */
 };
 
 int fsck_read_inode(struct simplefs_fs *fs, u32 ino, struct simplefs_disk_inode *disk);
@@ -108,7 +114,7 @@ struct claims {
 	u32 end;			/* the index after its last block so far */
 };
 
-/* Adds all that @inode points to to fs->used. Every file comes here before any is mended. */
+/* Adds the blocks of @inode to fs->used. Every file comes here before any is mended. */
 int fsck_note_blocks(struct claims *c, struct simplefs_inode *inode);
 /* Leaves the file with blocks that are in range and its own, and counts them. */
 int fsck_mend_pointers(struct claims *c, struct simplefs_inode *inode);

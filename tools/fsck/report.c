@@ -73,11 +73,14 @@ void fsck_report_loss(struct repair *r, u32 ino, u32 block, const char *fmt, ...
 static void report_inode(struct repair *r, const struct simplefs_finding *f)
 {
 	struct simplefs_disk_inode disk = { };
+	bool sized;
 
 	fsck_read_inode(r->fs, f->ino, &disk);
+	sized = le32_to_cpu(disk.size) <= simplefs_course_max_size(r->fs);
 	if (le32_to_cpu(disk.valid) != 1)
-		fsck_report(r, f->ino, f->block, "%s, but %u. The file is kept, and the field set to 1",
-			    f->why, le32_to_cpu(disk.valid));
+		fsck_report(r, f->ino, f->block, "%s, but %u. It is set to 1%s", f->why,
+			    le32_to_cpu(disk.valid),
+			    sized ? "" : ", or to 0 if the inode has no block and no record");
 	else
 		fsck_report(r, f->ino, f->block,
 			    "%s: %u bytes, of at most %llu. The file ends with its last block",

@@ -97,12 +97,10 @@ static int finish(struct repair *r)
 /* Files matter more than the journal's size, and their bytes more than their names. */
 static void squeeze(struct repair *r)
 {
-	if (le32_to_cpu(r->fs->super->journal_blocks) <= SIMPLEFS_JOURNAL_MIN)
-		r->squeeze = max(r->squeeze, SQUEEZE_LEAST_JOURNAL);
-	if (++r->squeeze == SQUEEZE_HALF_JOURNAL)
+	r->new_journal = le32_to_cpu(r->fs->super->journal_blocks) > SIMPLEFS_JOURNAL_MIN;
+	if (++r->squeeze == SQUEEZE_HALF && r->new_journal)
 		fsck_report(r, r->fs->journal_ino, le32_to_cpu(r->fs->super->journal_start),
 			    "the disk is too full to repair. The journal gives up some of its blocks");
-	r->new_journal = true;
 	r->redo_files = true;
 	r->reported = true;
 }

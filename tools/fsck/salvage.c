@@ -74,7 +74,7 @@ bool fsck_starts_like_journal(struct simplefs_fs *fs, const struct simplefs_disk
 bool fsck_holds_records(struct simplefs_fs *fs)
 {
 	u32 end = min3(simplefs_mark(fs), fs->ninodes, RECORDS_TRIED);
-	struct simplefs_disk_inode disk;
+	struct simplefs_disk_inode disk = { };
 	struct simplefs_record rec;
 
 	for (u32 ino = 1; ino < end; ino++)
@@ -151,7 +151,7 @@ int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)
 	struct simplefs_inode *inode = &file->inode, attrs;
 	struct simplefs_fs *fs = r->fs;
 	bool recorded = fs->full && ino;
-	struct simplefs_disk_inode disk;
+	struct simplefs_disk_inode disk = { };
 	struct simplefs_record rec = { };
 	u32 course_size;
 	int err;
@@ -166,6 +166,8 @@ int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)
 
 	/* The record is decoded only beside an inode that keeps the course's rules. */
 	course_size = le32_to_cpu(disk.size);
+	file->junk = le32_to_cpu(disk.valid) != 1 && course_size > simplefs_course_max_size(fs) &&
+		     (!recorded || file->recordless);
 	disk.valid = cpu_to_le32(1);
 	disk.size = 0;
 	simplefs_inode_decode(fs, inode, ino, &disk, recorded ? &rec : NULL);

@@ -109,10 +109,8 @@ int fsck_mend_super(struct repair *r)
 		return simplefs_super_write(fs) ?: simplefs_barrier(fs);
 	fs->super->nblocks = cpu_to_le32(fs->nblocks);
 	fs->super->ninodes = cpu_to_le32(fs->ninodes);
-	if (bad) {
+	if (bad)
 		err = rebuild_extension(fs);
-		r->redo_files = true;
-	}
 	return err ?: simplefs_super_write(fs) ?: simplefs_barrier(fs);
 }
 

@@ -180,7 +180,7 @@ static int read_directory(struct tree *t, u32 ino)
 	return err;
 }
 
-static int for_each_file(struct tree *t, const char *stage, int (*visit)(struct tree *t, u32 ino))
+static int visit_files(struct tree *t, const char *stage, int (*visit)(struct tree *t, u32 ino))
 {
 	struct fsck *fsck = t->r->fsck;
 	int err = 0;
@@ -290,18 +290,24 @@ static int mend_guard(struct repair *r)
 static int mend(struct tree *t)
 {
 	struct repair *r = t->r;
-	int err = mend_guard(r) ?: for_each_file(t, "contents", inspect);
+	u32 root = r->fs->root_ino;
+	int err = mend_guard(r) ?: visit_files(t, "contents", inspect);
 
-	/* A hole in a directory, or a root that is none, is work for the second pass. */
-	if (err || r->redo_files || !is_dir(&t->files[r->fs->root_ino]))
+	if (!err && t->files[root].parent != root) {
+		fsck_report(r, root, simplefs_table_block(root),
+			    "the root is not its own parent. A directory that is takes its place, or else this one is corrected");
+		r->redo_files = true;
+	}
+	/* That, a hole in a directory, or a root that is none, is work for the second pass. */
+	if (err || r->redo_files || !is_dir(&t->files[root]))
 		return err;
-	err = for_each_file(t, "names", count_names) ?: for_each_file(t, "loops", choose_parent) ?:
-	      for_each_file(t, "loops", cut_loop);
+	err = visit_files(t, "names", count_names) ?: visit_files(t, "loops", choose_parent) ?:
+	      visit_files(t, "loops", cut_loop);
 	t->settled = true;
 	if (!err && t->has_strays)
-		err = for_each_file(t, "names", forget_names) ?:
-		      for_each_file(t, "names", count_names);
-	return err ?: for_each_file(t, "links", mend_links) ?: for_each_file(t, "links", find_lost);
+		err = visit_files(t, "names", forget_names) ?:
+		      visit_files(t, "names", count_names);
+	return err ?: visit_files(t, "links", mend_links) ?: visit_files(t, "links", find_lost);
 }
 
 int fsck_mend_tree(struct repair *r)
