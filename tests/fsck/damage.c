@@ -1,0 +1,347 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each kind of damage to a full image: what the checker says of it, and what is
+ * there afterwards. Every repair is also cut short at each of its writes.
+ */
+#include <unistd.h>
+
+#include "dir.h"
+#include "fuzz.h"
+
+static struct sfs *vol;
+
+static void mount_seed(int flags)
+{
+	require(!sfs_mount(&image.disk, flags, &vol));
+}
+
+static void unmount(void)
+{
+	require(!sfs_unmount(vol));
+}
+
+/* All zeros if there is no such file. */
+static struct sfs_stat stat_of(const char *path)
+{
+	struct sfs_stat st = { };
+	u32 ino;
+
+	mount_seed(SFS_READ_ONLY);
+	if (!sfs_resolve(vol, path, &ino))
+		sfs_stat(vol, ino, &st);
+	unmount();
+	return st;
+}
+
+/* Inumbers in the seed, where they are taken in order. */
+enum { TABLE = 1, JOURNAL, ROOT, A, B, MANY, EMPTY, SMALL, MEDIUM, LARGE, LINK, FIFO };
+
+static struct simplefs_super *super(void)
+{
+	return image_block(0);
+}
+
+static void *first_block(u32 ino)
+{
+	return image_block(le32_to_cpu(image_inode(ino)->ptr[0]));
+}
+
+static struct simplefs_dirent *entry(u32 dir, const char *name)
+{
+	char *found = memmem(first_block(dir), BLOCK, name, strlen(name));
+
+	require(found);
+	return container_of(found, struct simplefs_dirent, name[0]);
+}
+
+static void point(u32 dir, const char *name, u32 ino, u16 mode)
+{
+	entry(dir, name)->ino = cpu_to_le32(ino);
+	entry(dir, name)->type = simplefs_dirent_type(mode);
+}
+
+static struct simplefs_seal *xattrs(void)
+{
+	return image_block(le32_to_cpu(image_record(stat_of("marked").ino)->xattr));
+}
+
+static bool has_xattr(void)
+{
+	u32 ino = stat_of("marked").ino;
+	bool has;
+
+	mount_seed(SFS_READ_ONLY);
+	has = sfs_getxattr(vol, ino, "user.colour", NULL, 0) == 4;
+	unmount();
+	return has;
+}
+
+static bool names_stand(void)
+{
+	return stat_of("a/b/large").size == 30000 && stat_of("a/twin").links == 2 &&
+	       stat_of("many/23").ino && S_ISDIR(stat_of("a/b/empty").mode) &&
+	       S_ISLNK(stat_of("link").mode) && !stat_of("lost+found").ino;
+}
+
+static bool all_stands(void)
+{
+	return names_stand() && stat_of("a/medium").uid == 1000 &&
+	       stat_of("a/b").mode == (S_IFDIR | 0750);
+}
+
+static void zero(void *data, size_t size)
+{
+	memset(data, 0, size);
+}
+
+/* As a course tool would: no record, and an inumber that the table has no room for. */
+static void add_far_file(void)
+{
+	image_inode(200)->valid = cpu_to_le32(1);
+}
+
+static const char *says;
+
+#define SAYS(text)	(says = (text))
+#define SEALED(text)	(fix_checksums(), SAYS(text))
+
+/* Calls @damage the first time, and then checks that the repair left @result true. */
+#define CASE(title, from, damage, result) do {			\
+	if (number-- != 0)					\
+		break;						\
+	if (after) {						\
+		require(result);				\
+	} else {						\
+		image_reset(get_seed(from));			\
+		(damage);					\
+	}							\
+	name = (title);						\
+} while (0)
+
+static const char *superblock_case(int number, bool after)
+{
+	const char *name = NULL;
+
+	CASE("label", SEED_TREE, (super()->label[0] = 'x', SAYS("superblock's checksum")),
+	     all_stands());
+	CASE("geometry", SEED_TREE, (super()->ninodeblocks = cpu_to_le32(40), SAYS("ninodes")),
+	     all_stands());
+	CASE("root-number", SEED_TREE, (super()->root_ino = cpu_to_le32(B), SAYS("checksum")),
+	     all_stands());
+	CASE("lost-extension", SEED_LOG, (zero(super()->signature, 496), SAYS("lost its extension")),
+	     stat_of("late/file").size == 100 && has_xattr());
+	CASE("course-magic", SEED_DEEP,
+	     (super()->magic = cpu_to_le32(SIMPLEFS_MAGIC), SAYS("a course tool would overwrite")),
+	     le32_to_cpu(super()->magic) == SIMPLEFS_MAGIC_GUARD);
+	return name;
+}
+
+static const char *system_case(int number, bool after)
+{
+	const char *name = NULL;
+
+	CASE("journal-header", SEED_CROWDED, (zero(first_block(JOURNAL), BLOCK), SAYS("journal")),
+	     all_stands());
+	CASE("lost-journal", SEED_CROWDED, (zero(image_inode(JOURNAL), 32), SAYS("journal")),
+	     all_stands());
+	CASE("table-record", SEED_TREE, (zero(image_record(TABLE), 128), SAYS("attribute table")),
+	     all_stands());
+	CASE("lost-table", SEED_TREE, (zero(image_inode(TABLE), 32), SAYS("attribute table")),
+	     stat_of("a/b/large").size == 30000 && stat_of("a/twin").links == 2);
+	CASE("lost-root", SEED_TREE, (zero(image_inode(ROOT), 32), SAYS("root directory")),
+	     stat_of("lost+found/#4/b/large").size == 30000);
+	CASE("inode-zero", SEED_TREE,
+	     (*image_inode(0) = *image_inode(MEDIUM), zero(image_inode(MEDIUM), 32),
+	      SAYS("Its file moves to inode 9")),
+	     stat_of("a/medium").size == 5000 || stat_of("lost+found/#33").size == 5000);
+	return name;
+}
+
+static const char *inode_case(int number, bool after)
+{
+	const char *name = NULL;
+
+	CASE("record-checksum", SEED_DEEP,
+	     (image_record(stat_of("deep").ino)->spare[0] = 1, SAYS("record's checksum")),
+	     all_stands() && stat_of("deep").size == (5ULL << 30) + 10);
+	CASE("setuid", SEED_TREE,
+	     (image_record(SMALL)->mode |= cpu_to_le16(S_ISUID), SAYS("Inode 8, block 1: ")),
+	     stat_of("small").mode == (S_IFREG | 0644));
+	CASE("block-count", SEED_TREE, (image_record(LARGE)->blocks = 0, SEALED("count of blocks")),
+	     stat_of("a/b/large").blocks == 9);
+	CASE("shared-with-table", SEED_TREE,
+	     (image_inode(SMALL)->ptr[0] = image_inode(TABLE)->ptr[0], SEALED("shared block")),
+	     all_stands());
+	CASE("shared-pointers", SEED_TREE,
+	     (*image_inode(SMALL) = *image_inode(LARGE), SAYS("shared block")),
+	     all_stands() && stat_of("small").blocks == 9);
+	CASE("link-count", SEED_TREE,
+	     (image_record(SMALL)->links = cpu_to_le32(7), SEALED("link count is 7")), all_stands());
+	CASE("named-orphan", SEED_TREE, (image_record(LARGE)->links = 0, SEALED("link count is 0")),
+	     all_stands());
+	CASE("parent", SEED_TREE, (image_record(B)->parent = cpu_to_le32(MANY), SEALED("\"..\"")),
+	     all_stands() && stat_of("a/b/..").ino == A);
+	CASE("symlink", SEED_TREE, (zero(first_block(LINK), 1), SAYS("holds a NUL")),
+	     S_ISREG(stat_of("link").mode) && stat_of("link").size == 9);
+	CASE("xattr-checksum", SEED_DEEP, (xattrs()->checksum = 0, SAYS("kept as they read")),
+	     has_xattr());
+	CASE("xattr-junk", SEED_DEEP, (memset(xattrs(), 0xff, BLOCK), SAYS("They are removed")),
+	     !has_xattr() && stat_of("marked").blocks == 1);
+	return name;
+}
+
+static const char *name_case(int number, bool after)
+{
+	const char *name = NULL;
+
+	CASE("directory-checksum", SEED_TREE, (zero(first_block(A), 4), SAYS("the 4 entries")),
+	     all_stands());
+	CASE("entry-length", SEED_TREE,
+	     (entry(ROOT, "many")->length = cpu_to_le16(3), SEALED("impossible length")),
+	     all_stands());
+	CASE("zeroed-directory", SEED_TREE, (zero(first_block(B), BLOCK), SAYS("/lost+found/#10")),
+	     stat_of("lost+found/#10").size == 30000 && stat_of("a/b").links == 2);
+	CASE("directory-hole", SEED_TREE, (image_inode(MANY)->ptr[0] = cpu_to_le32(1), SEALED("range")),
+	     stat_of("lost+found/#14").ino == 14 && stat_of("many").size == 2 * BLOCK);
+	CASE("entry-type", SEED_TREE, (point(ROOT, "link", LINK, S_IFDIR), SEALED("differ in type")),
+	     all_stands());
+	CASE("free-inode", SEED_TREE,
+	     (point(ROOT, "fifo", 99, S_IFREG), entry(ROOT, "fifo")->name[1] = '\033',
+	      SEALED("\"f\\x1bfo\" names inode 99, which is free")),
+	     !stat_of("f\033fo").ino && S_ISFIFO(stat_of("lost+found/#12").mode));
+	CASE("reserved-inode", SEED_TREE, (point(A, "twin", JOURNAL, S_IFREG), SEALED("reserved")),
+	     !stat_of("a/twin").ino && stat_of("small").links == 1);
+	CASE("same-name", SEED_TREE, (memcpy(entry(ROOT, "fifo")->name, "link", 4), SEALED("same name")),
+	     stat_of("link").ino + stat_of("lost+found/#11").ino + stat_of("lost+found/#12").ino ==
+	     LINK + FIFO);
+	CASE("second-parent", SEED_TREE, (point(ROOT, "small", B, S_IFDIR), SEALED("belongs elsewhere")),
+	     !stat_of("small").ino && stat_of("a/b/large").ino == LARGE);
+	CASE("loop", SEED_TREE,
+	     (point(ROOT, "a", 0, 0), point(B, "large", A, S_IFDIR),
+	      image_record(A)->parent = cpu_to_le32(B), SEALED("inside itself")),
+	     stat_of("lost+found/#4/b/empty").ino == EMPTY && stat_of("lost+found/#10").ino == LARGE);
+	return name;
+}
+
+static const char *full_disk_case(int number, bool after)
+{
+	const char *name = NULL;
+
+	CASE("no-lost-found", SEED_CROWDED, (point(A, "medium", 0, 0), SEALED("It becomes /#9")),
+	     stat_of("#9").size == 5000);
+	CASE("no-copy", SEED_CROWDED,
+	     (image_inode(MEDIUM)->size = cpu_to_le32(9000),
+	      image_inode(MEDIUM)->ptr[2] = image_inode(LARGE)->ptr[0], SAYS("no room for a copy")),
+	     all_stands() && stat_of("a/medium").blocks == 2);
+	CASE("smaller-journal", SEED_LARGE, (add_far_file(), SAYS("journal gives up")),
+	     stat_of("lost+found/#200").ino == 200 && stat_of("a/b/large").ino == LARGE);
+	CASE("no-names", SEED_CROWDED, (add_far_file(), SAYS("becomes bare")),
+	     stat_of("200").ino == 200 && stat_of("10").size == 30000);
+	return name;
+}
+
+static void check_findings(const char *name)
+{
+	struct fsck fsck = { .disk = &image.disk };
+	size_t size;
+	char *text;
+
+	fsck.out = open_memstream(&text, &size);
+	require(fsck.out && !fsck_check(&fsck) && !fclose(fsck.out));
+	if (!strstr(text, says) || getenv("V"))
+		printf("# %s should say: %s\n%s", name, says, text);
+	require(fsck.problems && strstr(text, says) && !image.disk.writes);
+	require(fsck.lossy == !!strstr(text, "no room"));
+	free(text);
+}
+
+static bool run_case(const char *(*group)(int number, bool after), int number)
+{
+	const char *name = group(number, false);
+	u32 before[MAX_INODES], after[MAX_INODES];
+	struct fsck fsck = { .disk = &image.disk };
+	bool cut = true;
+
+	if (!name)
+		return false;
+	check_findings(name);
+	read_files(before);
+	for (long writes = 0; cut; writes++) {
+		group(number, false);
+		image.writes_left = writes;
+		cut = fsck_repair(&fsck);
+		image.writes_left = -1;
+		require(!fsck_repair(&fsck) && count_problems() == 0);
+		group(number, true);
+		read_files(after);
+		for (u32 ino = 0; ino < MAX_INODES; ino++)
+			require(!before[ino] || before[ino] == after[ino]);
+	}
+	require(exercise());
+	printf("ok fsck-damage/%s\n", name);
+	return true;
+}
+
+/* Without its record, only the entry knows a symbolic link or an empty directory. */
+static void test_types_from_entries(void)
+{
+	struct fsck fsck = { .disk = &image.disk };
+
+	image_reset(get_seed(SEED_TREE));
+	zero(image_inode(TABLE), 32);
+	require(!fsck_repair(&fsck) && names_stand() && S_ISFIFO(stat_of("fifo").mode));
+	puts("ok fsck-damage/types-from-entries");
+}
+
+static void test_log_and_orphan(void)
+{
+	struct fsck fsck = { .disk = &image.disk };
+	u32 free_blocks;
+
+	image_reset(get_seed(SEED_LOG));
+	require(!fsck_check(&fsck) && !fsck.problems && fsck.unfinished && !image.disk.writes);
+	free_blocks = fsck.info.free_blocks;
+	require(!fsck_repair(&fsck) && !fsck.problems);
+	require(!fsck_check(&fsck) && !fsck.problems && !fsck.unfinished);
+	require(fsck.info.free_blocks == free_blocks + 2 && stat_of("renamed").size == 100);
+	puts("ok fsck-damage/log-and-orphan");
+}
+
+static int (*good_read)(struct sfs_disk *disk, uint32_t block, uint32_t count, void *data);
+static u32 bad_block;
+
+static int bad_read(struct sfs_disk *disk, uint32_t block, uint32_t count, void *data)
+{
+	return bad_block - block < count ? -EIO : good_read(disk, block, count, data);
+}
+
+/* A block that cannot be read today is no reason to free what it names. */
+static void test_unreadable(void)
+{
+	const struct seed *seed = get_seed(SEED_DEEP);
+	struct fsck fsck = { .disk = &image.disk };
+
+	for (u32 i = 0; i < seed->ntargets; i++) {
+		image_reset(seed);
+		good_read = image.disk.read;
+		image.disk.read = bad_read;
+		bad_block = seed->targets[i].block;
+		require(fsck_repair(&fsck) == -EIO && !image.disk.writes);
+	}
+	puts("ok fsck-damage/unreadable");
+}
+
+int main(void)
+{
+	const char *(*groups[])(int number, bool after) = {
+		superblock_case, system_case, inode_case, name_case, full_disk_case
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(groups); i++)
+		for (int number = 0; run_case(groups[i], number); number++)
+			continue;
+	test_types_from_entries();
+	test_log_and_orphan();
+	test_unreadable();
+	return 0;
+}

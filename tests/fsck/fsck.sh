@@ -1,0 +1,237 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck disable=SC2317
+#
+# fsck.simplefs as a user runs it: on course images, on full images that a course
+# tool has changed, and with each option.
+
+here=$(realpath "$(dirname "$0")")
+course_images=${COURSE_IMAGES:+$(realpath "$COURSE_IMAGES")}
+# shellcheck source=tests/shell/lib.sh
+. "$here/../shell/lib.sh"
+
+# gives STATUS TEXT ARGUMENT...
+gives()
+{
+	local status=0
+
+	fsck.simplefs "${@:3}" >out 2>&1 </dev/null || status=$?
+	cat out
+	same "${*:3}: $status" "${*:3}: $1"
+	has out "$2"
+}
+
+check_folder()
+{
+	local image verdict files file
+
+	while IFS=$'\t' read -r image verdict _ _ files; do
+		cat "$1/$image" >disk
+		case $verdict in
+		sound) gives 0 'disk: clean' -n disk; gives 0 'disk: clean' -y disk ;;
+		refused) gives 8 'disk: refused' -n disk; gives 8 'disk: refused' -y disk ;;
+		damaged) gives 4 'disk: damaged' -n disk ;;
+		esac
+		cmp disk "$1/$image"
+		[ "$verdict" = damaged ] || continue
+
+		gives 1 'disk: repaired' -y disk
+		gives 0 'disk: clean' -y disk
+		course-read disk >/dev/null
+		for file in $files; do
+			cmp <(course-read disk "${file%%:*}") <(course-read "$1/$image" "${file%%:*}")
+		done
+	done < <(tail -n +2 "$1/expected.tsv")
+	test -e disk
+}
+
+test_samples()
+{
+	"$here/../course/samples.sh" samples
+	check_folder samples
+}
+
+if [ -n "$course_images" ]; then
+	test_course_images()
+	{
+		check_folder "$course_images"
+	}
+fi
+
+test_each_user_gets_a_copy()
+{
+	data one 30000
+	course-write disk format simplefs 40 add one create 2 set 2 size 30000 >/dev/null
+	dd if=disk of=disk bs=32 skip=129 seek=130 count=1 conv=notrunc status=none
+	gives 1 'Inode 2, block 5: a shared block' -y disk
+	course-read disk 1 | cmp - one
+	course-read disk 2 | cmp - one
+}
+
+test_no_free_block()
+{
+	course-write disk format simplefs 4 add +8192 create 2 set 2 size 10 point 2 0 2 >/dev/null
+	cp disk before
+	gives 4 'run fsck.simplefs -y' -p disk
+	cmp disk before
+	gives 1 'Inode 2, block 2: there is no room for a copy' -y disk
+	gives 0 clean -n disk
+}
+
+# Inodes 1 to 3 are the table, the journal and the root; then 4 is dir, 5 is dir/kept, 6 is victim.
+make_full()
+{
+	data kept 30000
+	data text 4096
+	rm -f disk
+	mkfs.simplefs -q disk 100
+	run disk 'mkdir dir' 'copyin kept dir/kept' 'copyin text victim' >/dev/null
+	course-read disk 5 | cmp - kept
+}
+
+# holds PATH FILE
+holds()
+{
+	run disk "cat $1" | cmp - "$2"
+}
+
+# adopts TEXT COMMAND...: after that course tool's work, fsck says so and repairs.
+adopts()
+{
+	make_full
+	course-write disk "${@:2}" >/dev/null
+	gives 4 "$1" -n disk
+	gives 1 "$1" -p disk
+	fsck.simplefs -n disk
+	course-read disk >/dev/null
+}
+
+test_course_tool_adds()
+{
+	adopts 'a course tool added it' add kept
+	holds 'lost+found/#7' kept
+	adopts 'a course tool added it' create 1000 write 1000 0 text
+	holds 'lost+found/#1000' text
+	holds dir/kept kept
+}
+
+test_course_tool_changes()
+{
+	adopts 'a course tool changed it' write 6 4096 kept
+	holds victim <(cat text kept)
+	adopts 'a course tool changed it' set 6 size 10
+	holds victim <(head -c 10 text)
+	holds dir/kept kept
+}
+
+test_course_tool_deletes()
+{
+	adopts 'a course tool deleted it' delete 6
+	has out 'the entry "victim" names inode 6, which is free'
+	holds dir/kept kept
+	adopts 'a course tool deleted it' delete 4
+	holds 'lost+found/#5' kept
+}
+
+# The new file takes the inumber, and perhaps the very blocks, of what was deleted.
+test_course_tool_replaces()
+{
+	local ino file
+
+	for ino in 0 1 2 3 4; do
+		for file in text kept; do
+			adopts Inode delete $ino create $ino write $ino 0 $file
+			has out 'full simplefs'
+			holds 5 kept
+			holds 6 text
+			holds "$((ino ? ino : 7))" $file
+		done
+	done
+}
+
+test_course_tool_reformats()
+{
+	adopts 'reformatted' format simplefs 100 add kept add text add text add kept
+	has out 'bare simplefs, 4/'
+	holds 1 kept
+	holds 3 text
+	adopts 'reformatted' format simplefs 60
+	has out 'bare simplefs, 0/768 inodes, 7/60 blocks'
+}
+
+test_foreign()
+{
+	truncate -s 2M disk
+	PATH=$PATH:/usr/sbin mkfs.vfat disk >/dev/null
+	cp disk before
+	gives 8 'this is not a SimpleFS image' -y disk
+	cmp disk before
+	gives 8 'No such file' -y missing
+	test ! -e missing
+	gives 8 'neither a file nor a block device' -n .
+}
+
+make_damaged()
+{
+	rm -f "$1"
+	course-write "$1" format simplefs 20 add +100 point 1 0 99 >/dev/null
+}
+
+test_in_use()
+{
+	make_damaged disk
+	cp disk before
+	exec 9<disk
+	flock 9
+	gives 8 'in use' -y disk
+	gives 4 'only checked' -a disk
+	gives 4 'Inode 1, block 99: a pointer out of range' -n disk
+	cmp disk before
+}
+
+test_several()
+{
+	bare good 20
+	make_damaged $'bad\033'
+	gives 12 'good: clean' -n good $'bad\033' missing
+	has out 'bad?: damaged, 1 finding'
+	has out 'missing: refused'
+}
+
+test_options()
+{
+	bare disk 20
+	gives 0 clean -a -f -C -T disk
+	gives 0 clean -pC0 disk
+	gives 0 clean -C 3 -y disk
+	gives 0 Usage --help
+	gives 0 'fsck.simplefs ' --version
+	gives 16 'no device' -n
+	gives 16 'cannot go with' -n -y disk
+	gives 16 'invalid option' -Z disk
+}
+
+test_asks()
+{
+	make_damaged disk
+	cp disk before
+	gives 4 damaged disk
+	echo n | script -qec 'fsck.simplefs disk; echo status $?' /dev/null >out
+	has out 'Repair as described?'
+	has out 'status 4'
+	cmp disk before
+	echo y | script -qec 'fsck.simplefs disk; echo status $?' /dev/null >out
+	has out 'status 1'
+	gives 0 clean -n disk
+}
+
+# The table is read only where the file has data, and an inode far out is still found.
+test_sparse_table()
+{
+	mkfs.simplefs -q disk 64G
+	printf '\1' | dd of=disk bs=32 seek=$((128 + 9999999)) conv=notrunc status=none
+	gives 1 '/lost+found/#9999999' -y disk
+	gives 0 clean -n disk
+}
+
+run_cases
