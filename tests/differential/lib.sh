@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+#
+# What the guest tests that use FUSE share, on top of tests/guest/lib.sh.
+
+# shellcheck source=tests/guest/lib.sh
+. "${0%/*}/lib.sh"
+
+modprobe fuse
+mkdir tmpfs module fuse
+
+# Other users must get in, since the differential test acts as several.
+# mount_fuse IMAGE [OPTIONS]
+mount_fuse()
+{
+	simplefs-fuse -o "allow_other${2:+,$2}" "$1" fuse
+}
+
+# The server holds the image's lock until it has finished with it.
+# unmount_fuse IMAGE
+unmount_fuse()
+{
+	umount fuse
+	flock "$1" true
+}
+
+# same_files WHAT FILE FILE
+same_files()
+{
+	diff "$2" "$3" >differences || fail "$1: $(head -n 20 differences)"
+}
