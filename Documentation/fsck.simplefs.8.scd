@@ -1,0 +1,135 @@
+fsck.simplefs(8)
+
+# NAME
+
+fsck.simplefs - check and repair a simplefs file system
+
+# SYNOPSIS
+
+*fsck.simplefs* [*-n* | *-p* | *-a* | *-y*] [*-f*] _device_...
+
+# DESCRIPTION
+
+Checks a bare or full image, in a file or on a block device. It runs the scan
+that a mount runs, over the whole inode table, and then reads the directories,
+symbolic links and extended attributes. Each finding is one line, with the inode,
+the block, the rule broken and the repair. A verdict follows for each _device_.
+
+The repair is first carried out in memory. So *-n* prints exactly what *-y* would
+do, and a repair that cannot end clean writes nothing. One that is interrupted is
+finished by running it again.
+
+A log that waits to be replayed is no damage, nor is a file that was deleted
+while open. *-n* calls such an image clean, and the other modes also tidy it.
+
+Nothing is written to a device that is mounted, locked by another program or of
+another format, or on which a block of metadata cannot be read. *-n* accepts a
+mounted device, but its verdict holds only if that is read-only or frozen.
+
+# OPTIONS
+
+With none of the first three, it shows its findings and asks once whether to
+repair. If standard input is no terminal, it only checks.
+
+*-n*
+	Check, and write nothing.
+
+*-p*, *-a*
+	Repair, unless the disk is too full to keep everything (see *A FULL DISK*).
+	A device that is in use is only checked.
+
+*-y*
+	Repair.
+
+*-f*, *-C* [_fd_], *-r*, *-t*, *-T*, *-v*
+	Accepted and ignored. Every check is a full one, and progress is shown
+	whenever standard error is a terminal.
+
+*--help*, *--version*
+	Show that, and exit.
+
+# REPAIRS
+
+*ninodes is wrong, or the device is short*
+	The superblock follows _ninodeblocks_, and the device's length.
+
+*A valid field is neither 0 nor 1*
+	It becomes 1. Junk with no block, no record and no possible size is freed.
+
+*A size is past the largest file*
+	The file ends with its last block, or where its record says.
+
+*A pointer is out of range*
+	It is cleared, and that part of the file reads as zeros.
+
+*A block is used twice*
+	Each user gets a copy. At most one of them holds the bytes written to it.
+
+*An inode disagrees with its record*
+	The inode is right, so what a course tool added, changed or deleted stands.
+	A changed file loses its set-user-ID and set-group-ID bits. One with no
+	record gets mode 0600, and belongs to whoever runs the repair.
+
+*A directory block is damaged*
+	It is rebuilt from the entries that can be read. A directory or symbolic
+	link that holds something else altogether becomes a plain file.
+
+*An entry is wrong*
+	It is removed if it names a free or reserved inode, repeats a name, gives a
+	directory a second name or closes a loop. Types, link counts and ".." are
+	corrected.
+
+*A file has no name*
+	It becomes /lost+found/#_inumber_.
+
+*Extended attributes are damaged*
+	They are kept if only the checksum is wrong, and otherwise removed.
+
+*The superblock's extension or a system file is lost*
+	It is rebuilt. With the attribute table go all owners, modes, times and
+	extended attributes, and what lies past 4,214,784 bytes of a file. With the
+	journal go the changes that it held.
+
+*A course tool has reformatted a full image*
+	The image becomes bare, and the new files keep their inumbers.
+
+# A FULL DISK
+
+A repair always ends clean. When it lacks room, these give way in turn, and it
+says so:
+
+. lost+found: files are named in the root.
+. Blocks of the journal, down to 24.
+. Copies: the second user of a shared block gets a hole.
+. Names: the image becomes bare. Files go by inumber, without attributes, and end
+  at 4,214,784 bytes.
+
+Only *-y*, or a yes to the question, takes the last two steps.
+
+# EXIT STATUS
+
+The bitwise OR, over all devices, of:
+
+|[ 0
+:[ clean
+|  1
+:  repaired
+|  4
+:  damage is left
+|  8
+:  refused, or an error
+|  16
+:  wrong usage
+
+# EXAMPLES
+
+Repair an image, and check a folder of them:
+
+```
+fsck.simplefs -y disk.img
+fsck.simplefs -n submissions/*.img
+```
+
+# SEE ALSO
+
+*mkfs.simplefs*(8), *simplefs*(1), *simplefs*(5), *fsck*(8)
