@@ -3,7 +3,6 @@
  * mkfs.simplefs: the command line, the checks on the device, and the report.
  * All that can be refused is refused before the first write.
  */
-#include <blkid/blkid.h>
 #include <ctype.h>
 #include <getopt.h>
 #include <libgen.h>
@@ -208,53 +207,6 @@ static void choose_size(struct job *job, u64 have, bool empty)
 	job->format.nblocks = job->nblocks;
 }
 
-static bool is_ours(struct sfs_disk *disk)
-{
-	__le32 block[SIMPLEFS_POINTERS];
-
-	if (shim_read(disk, 0, 1, block))
-		return false;
-	for (const struct simplefs_variant *v = simplefs_variants; v->name; v++)
-		if (block[0] == cpu_to_le32(v->magic))
-			return true;
-	return block[0] == cpu_to_le32(SIMPLEFS_MAGIC_GUARD);
-}
-
-/*
- * Refuses another file system or a partition table, or wipes its signature.
- * What looks like one inside an image of ours is only some file's content.
- */
-static void clear_signatures(const struct job *job, struct sfs_disk *disk)
-{
-	bool wipe = job->force || is_ours(disk);
-	blkid_probe probe = checked(blkid_new_probe());
-	int status;
-
-	if (blkid_probe_set_device(probe, sfs_disk_fd(disk), 0, 0))
-		die("%s: cannot look for another file system", job->device);
-	blkid_probe_set_superblocks_flags(probe, BLKID_SUBLKS_TYPE | BLKID_SUBLKS_MAGIC |
-						 BLKID_SUBLKS_BADCSUM);
-	blkid_probe_enable_partitions(probe, true);
-	blkid_probe_set_partitions_flags(probe, BLKID_PARTS_MAGIC);
-
-	while (!(status = blkid_do_probe(probe))) {
-		const char *type, *kind = "signature";
-
-		if (blkid_probe_lookup_value(probe, "TYPE", &type, NULL)) {
-			kind = "partition table";
-			if (blkid_probe_lookup_value(probe, "PTTYPE", &type, NULL))
-				continue;
-		}
-		if (!wipe)
-			die("%s has a %s of type %s; -f overwrites it", job->device, kind, type);
-		if (blkid_do_wipe(probe, false))
-			die("%s: cannot wipe the %s %s", job->device, type, kind);
-	}
-	if (status < 0 && !wipe)
-		die("%s: cannot look for another file system; -f goes on", job->device);
-	blkid_free_probe(probe);
-}
-
 static struct sfs_disk *open_device(struct job *job)
 {
 	struct stat *st = &job->tree.image;
@@ -277,10 +229,10 @@ static struct sfs_disk *open_device(struct job *job)
 	} else if (S_ISBLK(st->st_mode)) {
 		err = sfs_disk_grow(disk, job->nblocks);
 		if (!err)
-			clear_signatures(job, disk);
+			clear_signatures(job->device, disk, job->force);
 	} else {
 		if (st->st_size)
-			clear_signatures(job, disk);
+			clear_signatures(job->device, disk, job->force);
 		err = sfs_disk_grow(disk, job->nblocks);
 		/* Old bytes in the free blocks would make two builds differ. */
 		if (!err && st->st_size && job->reproducible)

@@ -17,6 +17,9 @@ void *checked(void *memory);
 void show_progress(const char *what, u64 done, u64 total);
 extern bool quiet;
 
+/* probe.c. Refuses another file system unless @force, and wipes its signature. */
+void clear_signatures(const char *device, struct sfs_disk *disk, bool force);
+
 /* A file of the tree that -d names. */
 struct source {
 	char *name;

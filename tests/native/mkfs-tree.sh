@@ -106,6 +106,26 @@ refuses_a_locked_image()
 	refuses locked -f image
 }
 
+# The signature of a swap area, put over an image without touching its first sector.
+tells_foreign_from_own()
+{
+	mkfs.simplefs -q image 100
+	printf '\1\0\0\0\77' | dd of=image bs=1 seek=1024 conv=notrunc status=none
+	printf SWAPSPACE2 | dd of=image bs=1 seek=4086 conv=notrunc status=none
+	cp image before
+	refuses 'type swap' image
+	cmp image before
+	mkfs.simplefs -q -f image
+
+	# The same for 64 KiB pages lies in the data area, where a file may hold it.
+	printf '\1\0\0\0\77' | dd of=image bs=1 seek=1024 conv=notrunc status=none
+	printf SWAPSPACE2 | dd of=image bs=1 seek=65526 conv=notrunc status=none
+	cp image before
+	mkfs.simplefs -q image
+	dd if=/dev/zero of=before bs=4 count=1 conv=notrunc status=none
+	refuses 'type swap' before
+}
+
 exports_only_the_api()
 {
 	nm -D --defined-only "$(dirname "$(command -v same-tree)")/../libsimplefs.so.1" >symbols
@@ -115,7 +135,7 @@ exports_only_the_api()
 
 make_tree
 for name in copies_the_tree states_the_size_needed is_reproducible leaves_itself_out \
-	refuses_bad_trees refuses_a_locked_image exports_only_the_api; do
+	refuses_bad_trees refuses_a_locked_image tells_foreign_from_own exports_only_the_api; do
 	rm -f image errors
 	(set -e; $name)
 	status=$?

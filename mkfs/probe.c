@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Finding another file system or a partition table on the device, with libblkid.
+ */
+#include <blkid/blkid.h>
+
+#include "mkfs.h"
+
+static bool is_our_magic(u32 magic)
+{
+	for (const struct simplefs_variant *v = simplefs_variants; v->name; v++)
+		if (magic == v->magic)
+			return true;
+	return magic == SIMPLEFS_MAGIC_GUARD;
+}
+
+/*
+ * Whether an image of ours accounts for a signature at byte @offset, as some
+ * file's content or as a part of its extension. Our magic alone proves nothing:
+ * other formats may leave the first sector as they found it.
+ */
+static bool is_ours(struct sfs_disk *disk, u64 offset)
+{
+	struct simplefs_super super[SFS_BLOCK_SIZE / sizeof(struct simplefs_super)];
+
+	if (shim_read(disk, 0, 1, super) || !is_our_magic(le32_to_cpu(super->magic)))
+		return false;
+	if (offset < sizeof(*super))
+		return le32_to_cpu(super->checksum) == simplefs_super_checksum(super);
+	return offset / SFS_BLOCK_SIZE > le32_to_cpu(super->ninodeblocks);
+}
+
+static const char *value_of(blkid_probe probe, const char *name)
+{
+	const char *value;
+
+	return blkid_probe_lookup_value(probe, name, &value, NULL) ? NULL : value;
+}
+
+/* Wipes every signature, or else only refuses a foreign one. */
+static void probe_device(const char *device, struct sfs_disk *disk, bool wipe)
+{
+	blkid_probe probe = checked(blkid_new_probe());
+	int status;
+
+	if (blkid_probe_set_device(probe, sfs_disk_fd(disk), 0, 0))
+		die("%s: cannot look for another file system", device);
+	blkid_probe_set_superblocks_flags(probe, BLKID_SUBLKS_TYPE | BLKID_SUBLKS_MAGIC |
+						 BLKID_SUBLKS_BADCSUM);
+	blkid_probe_enable_partitions(probe, true);
+	blkid_probe_set_partitions_flags(probe, BLKID_PARTS_MAGIC);
+
+	while (!(status = blkid_do_probe(probe))) {
+		bool table = value_of(probe, "PTTYPE");
+		const char *kind = table ? "partition table" : "signature";
+		const char *type = value_of(probe, table ? "PTTYPE" : "TYPE");
+		const char *offset = value_of(probe, table ? "PTMAGIC_OFFSET" : "SBMAGIC_OFFSET");
+
+		if (!type)
+			continue;
+		if (wipe && blkid_do_wipe(probe, false))
+			die("%s: cannot wipe the %s %s", device, type, kind);
+		if (!wipe && !(offset && is_ours(disk, strtoull(offset, NULL, 10))))
+			die("%s has a %s of type %s; -f overwrites it", device, kind, type);
+	}
+	if (status < 0 && !wipe)
+		die("%s: cannot look for another file system; -f goes on", device);
+	blkid_free_probe(probe);
+}
+
+void clear_signatures(const char *device, struct sfs_disk *disk, bool force)
+{
+	if (!force)
+		probe_device(device, disk, false);
+	probe_device(device, disk, true);
+}
