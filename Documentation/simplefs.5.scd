@@ -1,0 +1,134 @@
+simplefs(5)
+
+# NAME
+
+simplefs - mount options, limits and ioctls of the simplefs file system
+
+# SYNOPSIS
+
+*mount -t simplefs* [*-o* _option_[,_option_]...] _device_ _dir_
+
+# DESCRIPTION
+
+simplefs mounts two levels of one format. A _full_ image is a POSIX file system
+with a journal. A _bare_ image is the format of the operating systems courses: one
+directory, in which the name of a file is its inumber.
+
+Mounting replays the journal and checks every inode and pointer block. A damaged
+image is mounted read-only, and the kernel's log says why; run
+*fsck.simplefs*(8). Nothing is written to a read-only device: its journal is
+replayed in memory.
+
+*blkid*(8) does not know simplefs, so always give the type. *UUID=* and *LABEL=*
+work for a full image on a block device, through the links that udev makes.
+
+# MOUNT OPTIONS
+
+The generic options of *mount*(8) apply, such as *ro*, *sync*, *dirsync*, *noatime*
+and *lazytime*. A remount changes those, and none of the following.
+
+*bare*
+	Show any image by inumber, read-only. This reaches the files of a full image
+	whose directories are lost, as far as the first 4,214,784 bytes of each.
+
+*uid=*_n_, *gid=*_n_
+	The owner and the group of all files on a bare image. The defaults are those
+	of the process that mounts it.
+
+*umask=*_nnn_
+	The permissions, in octal, to take from 0666 for the files on a bare image and
+	from 0777 for its directory. The default is the umask of the process that
+	mounts it.
+
+*acl*, *user_xattr*
+	No effect: a full image always has both.
+
+A full image ignores *uid=*, *gid=* and *umask=*, and logs that it did.
+
+# LIMITS
+
+[[ *What*
+:[ *At most*
+:[ *Past that*
+|  disk
+:  2^32 - 1 blocks of 4096 bytes
+:  mkfs refuses
+|  files
+:  as chosen by mkfs
+:  ENOSPC
+|  file, full
+:  4,402,345,693,184 bytes
+:  EFBIG
+|  file, bare
+:  4,214,784 bytes
+:  EFBIG
+|  file, svsfs or simplefs-2022
+:  4,206,592 bytes
+:  EFBIG
+|  name
+:  255 bytes
+:  ENAMETOOLONG
+|  symbolic link
+:  4095 bytes
+:  ENAMETOOLONG
+|  directory
+:  1 GiB of entries
+:  ENOSPC
+|  links to a file
+:  2^31 - 1
+:  EMLINK
+|  attributes and ACLs of a file
+:  4088 bytes
+:  ENOSPC
+|  label
+:  64 bytes
+:  EINVAL
+
+An extended attribute takes 4 bytes, its name and its value, rounded up to a
+multiple of 4. A full image keeps four times for each file, in nanoseconds, with
+signed 64-bit seconds. The device's sectors may be at most 4096 bytes.
+
+There are no quotas, reflinks, encryption, compression, swap files or resizing.
+*fallocate*(2) can allocate, zero a range and punch a hole, but cannot allocate
+past the end of a file with FALLOC_FL_KEEP_SIZE.
+
+# IOCTLS
+
+Those marked _root_ need CAP_SYS_ADMIN.
+
+*FS_IOC_GETFLAGS*, *FS_IOC_SETFLAGS*
+	The *chattr*(1) flags *a*, *A*, *d* and *i*. Another flag, or setting any on a
+	bare image, gives EOPNOTSUPP.
+
+*FS_IOC_FIEMAP*
+	Where a file's blocks are, as *filefrag*(8) shows.
+
+*FS_IOC_GETFSLABEL*, *FS_IOC_SETFSLABEL* (_root_)
+	The label; see *ioctl_fslabel*(2). That of a bare image is empty, and setting
+	it gives EOPNOTSUPP.
+
+*FITRIM* (_root_)
+	Discard the free blocks, as *fstrim*(8) does.
+
+*\_IOR('X', 125, \_\_u32)* (_root_)
+	Shut down, as ext4 and XFS do, to test what a crash leaves. The argument points
+	to 0 to write everything first, to 1 to commit only the metadata, or to 2 to
+	write nothing more. Changes then fail with EIO until the next mount.
+
+# EXAMPLES
+
+Mount a course image so that user 1000 owns its files:
+
+```
+mount -t simplefs -o loop,uid=1000,gid=1000 course.img /mnt
+```
+
+A line in */etc/fstab*, for a device made with *mkfs.simplefs -L data*:
+
+```
+LABEL=data  /data  simplefs  defaults  0  2
+```
+
+# SEE ALSO
+
+*mkfs.simplefs*(8), *fsck.simplefs*(8), *simplefs*(1), *simplefs-fuse*(1), *mount*(8)
