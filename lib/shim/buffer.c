@@ -10,7 +10,7 @@
 
 void shim_cache_init(struct super_block *sb, struct sfs_disk *disk)
 {
-	*sb = (struct super_block){ .disk = disk };
+	*sb = (struct super_block){ .disk = disk, .max_idle = MAX_IDLE };
 	INIT_LIST_HEAD(&sb->lru);
 }
 
@@ -66,7 +66,7 @@ void brelse(struct buffer_head *bh)
 		return;
 	sb = bh->sb;
 	list_add_tail(&bh->lru, &sb->lru);
-	if (++sb->nidle <= MAX_IDLE)
+	if (++sb->nidle <= sb->max_idle)
 		return;
 
 	bh = list_first_entry(&sb->lru, struct buffer_head, lru);

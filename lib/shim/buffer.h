@@ -34,7 +34,7 @@ struct super_block {
 	struct sfs_disk *disk;
 	struct xarray buffers;
 	struct list_head lru;
-	unsigned int nidle;
+	unsigned int nidle, max_idle;
 	struct shim_run ahead;
 	struct shim_run queued;
 	const void *queue[SHIM_RUN_BLOCKS];

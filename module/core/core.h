@@ -76,6 +76,8 @@ struct simplefs_fs {
 	bool show_bare;		/* by inumber; a full image is then read-only */
 	bool scan_all;		/* read the inode table past the mark */
 	void (*report)(struct simplefs_fs *fs, const struct simplefs_finding *finding);
+	/* Sees each file of a full image whose record verifies. */
+	void (*witness)(struct simplefs_fs *fs, const struct simplefs_inode *inode);
 	void (*progress)(struct simplefs_fs *fs, u32 done, u32 total);
 	/* The first block from @block on that may hold anything but zeros. */
 	u32 (*next_data)(struct simplefs_fs *fs, u32 block);

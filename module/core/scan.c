@@ -88,6 +88,8 @@ static int count_file(struct scan *scan)
 
 	if (scan->again)
 		return 0;
+	if (fs->witness)
+		fs->witness(fs, inode);
 	fs->guarded += simplefs_needs_guard(inode);
 	if (scan->blocks != inode->blocks && !simplefs_bitmap_test(&fs->spoilt, inode->ino))
 		simplefs_found(fs, SIMPLEFS_FAULT_BLOCK_COUNT, inode->ino,
