@@ -73,13 +73,16 @@ void simplefs_unreserve(struct inode *inode, u32 first, u32 end)
 {
 	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
 	struct simplefs_fs *fs = si->core.fs;
-	u32 id = 0;
+	u32 id = 0, kept = 0, next;
 
 	fs->reserved -= simplefs_bitmap_clear(&si->reserved, first, end);
 	if (end != U32_MAX)
 		return;
-	if (first > fs->variant->ndirect)
-		id = pointer_id(fs, first - 1, 1) + SIMPLEFS_MAX_HEIGHT;
+	/* Pointer blocks are needed only as far as the last block that is still reserved. */
+	while ((next = simplefs_bitmap_next_set(&si->reserved, kept, first)) < first)
+		kept = simplefs_bitmap_next_clear(&si->reserved, next, first);
+	if (kept > fs->variant->ndirect)
+		id = pointer_id(fs, kept - 1, 1) + SIMPLEFS_MAX_HEIGHT;
 	fs->reserved -= simplefs_bitmap_clear(&si->reserved_pointers, id, U32_MAX);
 }
 

@@ -68,6 +68,22 @@ static void make_kind(const char *name, int kind)
 	}
 }
 
+/* The cut takes unwritten data, and leaves part of what its pointer blocks would have mapped. */
+CASE(space, cut_before_writeback)
+{
+	static const off_t offsets[] = { 10 * BLOCK, 9 * MIB, 8192 * MIB };
+	int fd = create("file", 0, 1);
+	struct statfs before = space();
+
+	for (int i = 0; i < ARRAY_SIZE(offsets); i++) {
+		put(fd, offsets[i], 1, 1);
+		ok(ftruncate(fd, offsets[i] - BLOCK));
+		ok(fsync(fd));
+		equal(stat_of("file").st_blocks, 0);
+		expect_space(&before);
+	}
+}
+
 /* Enough files to grow the directory and the attribute table; written out, and not. */
 CASE(space, leaks)
 {
