@@ -25,11 +25,20 @@ CASE(format_sizes)
 	}
 }
 
+/* A table ten times as long costs no more reads. */
 CASE(format_reads_little)
 {
+	struct sfs_format short_table = full;
+	u64 reads;
+
+	short_table.ninodes = 100 * SIMPLEFS_INODES_PER_BLOCK;
+	new_disk(10000);
+	ok(sfs_format(&disk, &short_table));
+	reads = disk.reads;
 	new_disk(10000);
 	ok(sfs_format(&disk, &full));
-	check(disk.reads < 20);
+	equal(disk.reads, reads);
+	check(reads < 100);
 }
 
 static void make_bare(void)
