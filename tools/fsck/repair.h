@@ -38,6 +38,7 @@ struct repair {
 	struct xarray written;
 
 	u32 faults;			/* a bit for each kind that this round's scan found */
+	struct file *files;		/* what it saw, by inumber; see tree.c */
 	bool reported;			/* the last round found the same */
 	bool redo_files;		/* though the scan may find nothing */
 	bool new_journal;		/* even if the old one is sound */
@@ -128,6 +129,7 @@ int fsck_mend_files(struct repair *r);
 int fsck_mend_contents(struct repair *r, struct simplefs_inode *inode);
 
 /* tree.c */
+void fsck_witness(struct simplefs_fs *fs, const struct simplefs_inode *inode);
 int fsck_mend_tree(struct repair *r);
 
 /* lost.c */

@@ -6,6 +6,8 @@
 
 /* Far more than any image has needed. It only keeps a fault of ours from looping. */
 #define MAX_ROUNDS	32
+/* Little is read twice, and a block costs less to read again than fresh memory to hold it. */
+#define CACHE_BLOCKS	128
 
 static struct repair *to_repair(struct simplefs_fs *fs)
 {
@@ -39,10 +41,12 @@ static int load(struct repair *r)
 	int err;
 
 	sfs_volume_init(&r->vol, r->rehearsal ? &r->overlay : r->fsck->disk);
+	r->vol.sb.max_idle = CACHE_BLOCKS;
 	r->now = sfs_now(&r->vol);
 	r->faults = 0;
 	fs->scan_all = true;
 	fs->report = fsck_scan_report;
+	fs->witness = fsck_witness;
 	fs->progress = r->fsck->progress ? show_progress : NULL;
 	fs->next_data = r->fsck->next_data ? next_data : NULL;
 	err = simplefs_load(fs);
@@ -150,6 +154,9 @@ static int run(struct fsck *fsck, bool rehearsal)
 		shim_clear_message();
 		ret = load(&r) ?: run_round(&r);
 		sfs_volume_destroy(&r.vol);
+		if (!IS_ERR(r.files))
+			kvfree(r.files);
+		r.files = NULL;
 		fsck_report_end(&r);
 	}
 	fsck_overlay_destroy(&r);

@@ -102,8 +102,10 @@ int fsck_mend_super(struct repair *r)
 {
 	struct simplefs_fs *fs = r->fs;
 	bool bad = fsck_found(r, SIMPLEFS_FAULT_SUPER);
-	int err = 0;
+	int err = simplefs_barrier(fs);
 
+	if (err)
+		return err;
 	if (bad && le32_to_cpu(fs->super->checksum) != simplefs_super_checksum(fs->super) &&
 	    restore_geometry(fs))
 		return simplefs_super_write(fs) ?: simplefs_barrier(fs);

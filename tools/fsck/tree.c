@@ -9,12 +9,13 @@
 #include "repair.h"
 
 struct file {
-	u32 links, parent;	/* as recorded, until a parent is chosen */
+	u32 links, dotdot;	/* as recorded */
+	u32 parent;		/* as chosen */
 	u32 names, subdirs;	/* as found */
 	u32 stray;		/* a directory other than the parent that lists it */
 	u32 visitor;		/* in the search for loops */
 	u8 type;		/* 0 for a free inode or a system file */
-	bool has_entries;
+	bool has_contents, has_entries;
 };
 
 struct tree {
@@ -23,6 +24,7 @@ struct tree {
 	u32 count;
 	bool settled;		/* parents are chosen, and strays must go */
 	bool has_strays;
+	bool retyped;		/* so the counts are void */
 	struct lost lost;
 
 	/* The directory in hand, and the entry that its listing stopped at. */
@@ -37,18 +39,20 @@ static bool is_dir(const struct file *file)
 	return file->type == simplefs_dirent_type(S_IFDIR);
 }
 
-static int inspect(struct tree *t, u32 ino)
+/* Taking notes during the scan saves reading every record again. */
+void fsck_witness(struct simplefs_fs *fs, const struct simplefs_inode *inode)
 {
-	struct simplefs_inode inode;
-	int err = simplefs_inode_read(t->r->fs, &inode, ino) ?: fsck_mend_contents(t->r, &inode);
+	struct repair *r = container_of(fs, struct repair, vol.fs);
 
-	if (!err && !simplefs_is_system(t->r->fs, ino))
-		t->files[ino] = (struct file){
-			.links = inode.links, .parent = inode.parent,
-			.type = simplefs_dirent_type(inode.mode),
-		};
-	simplefs_inode_release(&inode);
-	return err;
+	r->files = r->files ?: kvcalloc(simplefs_mark(fs), sizeof(*r->files), GFP_KERNEL);
+	r->files = r->files ?: ERR_PTR(-ENOMEM);
+	if (IS_ERR(r->files))
+		return;
+	r->files[inode->ino] = (struct file){
+		.links = inode->links, .dotdot = inode->parent, .parent = inode->parent,
+		.type = simplefs_is_system(fs, inode->ino) ? 0 : simplefs_dirent_type(inode->mode),
+		.has_contents = S_ISDIR(inode->mode) || S_ISLNK(inode->mode) || inode->xattr,
+	};
 }
 
 /* Of the entries with one name, only the one that a look-up finds can be used. */
@@ -164,9 +168,9 @@ out:
 	return err;
 }
 
-static int read_directory(struct tree *t, u32 ino)
+static int read_entries(struct tree *t)
 {
-	int err = simplefs_inode_read(t->r->fs, &t->dir, ino);
+	int err = 0;
 	u64 pos = 0;
 
 	while (!err) {
@@ -176,6 +180,23 @@ static int read_directory(struct tree *t, u32 ino)
 			break;
 		err = mend_entry(t, pos);
 	}
+	return err;
+}
+
+static int read_contents(struct tree *t, u32 ino)
+{
+	struct file *file = &t->files[ino];
+	int err;
+
+	if (!file->has_contents || t->r->redo_files)
+		return 0;
+	err = simplefs_inode_read(t->r->fs, &t->dir, ino) ?: fsck_mend_contents(t->r, &t->dir);
+	if (!err && file->type && file->type != simplefs_dirent_type(t->dir.mode)) {
+		file->type = simplefs_dirent_type(t->dir.mode);
+		t->retyped = true;
+	}
+	if (!err && is_dir(file) && !t->r->redo_files)
+		err = read_entries(t);
 	simplefs_inode_release(&t->dir);
 	return err;
 }
@@ -193,11 +214,6 @@ static int visit_files(struct tree *t, const char *stage, int (*visit)(struct tr
 		err = visit(t, ino);
 	}
 	return err;
-}
-
-static int count_names(struct tree *t, u32 ino)
-{
-	return is_dir(&t->files[ino]) ? read_directory(t, ino) : 0;
 }
 
 /* A parent of 0 sends a directory to lost+found. */
@@ -244,7 +260,7 @@ static int mend_links(struct tree *t, u32 ino)
 	struct simplefs_inode inode;
 	int err;
 
-	if ((!file->names && !root) || (!is_dir(file) && links == file->links))
+	if ((!file->names && !root) || (links == file->links && parent == file->dotdot))
 		return 0;
 	err = simplefs_inode_read(t->r->fs, &inode, ino);
 	if (!err && inode.links != links)
@@ -291,36 +307,29 @@ static int mend(struct tree *t)
 {
 	struct repair *r = t->r;
 	u32 root = r->fs->root_ino;
-	int err = mend_guard(r) ?: visit_files(t, "contents", inspect);
+	int err;
 
-	if (!err && t->files[root].parent != root) {
+	if (t->files[root].dotdot != root) {
 		fsck_report(r, root, simplefs_table_block(root),
 			    "the root is not its own parent. A directory that is takes its place, or else this one is corrected");
 		r->redo_files = true;
 	}
-	/* That, a hole in a directory, or a root that is none, is work for the second pass. */
-	if (err || r->redo_files || !is_dir(&t->files[root]))
+	err = mend_guard(r) ?: visit_files(t, "names", read_contents);
+	if (err || r->redo_files || t->retyped)
 		return err;
-	err = visit_files(t, "names", count_names) ?: visit_files(t, "loops", choose_parent) ?:
-	      visit_files(t, "loops", cut_loop);
+	err = visit_files(t, "loops", choose_parent) ?: visit_files(t, "loops", cut_loop);
 	t->settled = true;
 	if (!err && t->has_strays)
-		err = visit_files(t, "names", forget_names) ?:
-		      visit_files(t, "names", count_names);
+		err = visit_files(t, "names", forget_names) ?: visit_files(t, "names", read_contents);
 	return err ?: visit_files(t, "links", mend_links) ?: visit_files(t, "links", find_lost);
 }
 
 int fsck_mend_tree(struct repair *r)
 {
-	struct tree t = { .r = r, .count = simplefs_mark(r->fs) };
-	int err;
+	struct tree t = { .r = r, .files = r->files, .count = simplefs_mark(r->fs) };
+	int err = PTR_ERR_OR_ZERO(t.files) ?: mend(&t);
 
-	t.files = kvcalloc(t.count, sizeof(*t.files), GFP_KERNEL);
-	if (!t.files)
-		return -ENOMEM;
-	err = mend(&t);
 	simplefs_inode_release(&t.lost.dir);
 	simplefs_inode_release(&t.lost.root);
-	kvfree(t.files);
 	return err;
 }
