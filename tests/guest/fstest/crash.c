@@ -229,6 +229,25 @@ CASE(journal, replay_on_read_only_device)
 	expect_file("file", 50000, 1);
 }
 
+/* A course tool may have changed such an image since the log was written. */
+CASE(journal, no_replay_under_course_magic)
+{
+	char *bytes;
+	size_t size;
+
+	leave_work_for_replay();
+	bytes = load_image(&size);
+	*(uint32_t *)bytes = MAGIC;
+	store_image(bytes, size);
+	mount_image(0, "");
+	check(access("file", F_OK) < 0);
+
+	*(uint32_t *)bytes = GUARD_MAGIC;
+	store_image(bytes, size);
+	mount_image(0, "");
+	expect_file("file", 50000, 1);
+}
+
 CASE(journal, replay_for_bare_view)
 {
 	const char *name;

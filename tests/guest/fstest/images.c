@@ -4,6 +4,7 @@
  * and the arguments are the other columns.  Bytes are judged by the course
  * reader, and by their digest where the row has one.
  */
+#include <sys/mman.h>
 #include <sys/param.h>
 
 #include "../../course/course.h"
@@ -24,6 +25,18 @@ static void expect_reason(void)
 	check(log_lines(causes) || (second && log_lines(second + 2)));
 }
 
+/* A mapping shows all of a file's last page, but not the old bytes in it. */
+static void expect_mapped_tail(int fd, off_t size)
+{
+	static const char zeros[BLOCK];
+	off_t used = size % BLOCK;
+	char *page = mmap(NULL, BLOCK, PROT_READ, MAP_SHARED, fd, size - used);
+
+	check(page != MAP_FAILED);
+	check(!used || !memcmp(page + used, zeros, BLOCK - used));
+	ok(munmap(page, BLOCK));
+}
+
 /* The mount and the course reader see the same files. */
 static void expect_agreement(const struct course_image *img)
 {
@@ -41,6 +54,7 @@ static void expect_agreement(const struct course_image *img)
 		check(found);
 		equal(read(ok(fd), found, f->size + 1), f->size);
 		check(!memcmp(found, wanted, f->size));
+		expect_mapped_tail(fd, f->size);
 		ok(close(fd));
 		free(wanted);
 		free(found);
