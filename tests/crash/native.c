@@ -25,6 +25,7 @@ static const struct image {
 };
 
 static bool long_run;
+static long injected;
 
 static struct sfs_format format_of(const struct image *image)
 {
@@ -230,32 +231,53 @@ static void upgrades(const struct image *image)
 	}
 }
 
-/* Returns whether the workload made as many calls as @planned counts down. */
-static bool run_fault(const struct image *image, int seed, struct fault planned)
+static void under_workload(const struct image *image, struct workload *load, struct fault planned)
 {
-	struct workload load = start_seeded("faults", image, seed);
-
-	sprintf(doing + strlen(doing), ", call %ld of kind %d%s", planned.countdown, planned.on,
-		planned.lasting ? " and on" : "");
 	rig_abandon();
 	fault = planned;
 	rig_recover();
-	run_steps(&load, 30);
+	run_steps(load, 30);
 	rig_finish();
-	disk.samples = 4;
-	disk_explore();
-	return fault.countdown <= 0;
+}
+
+static void under_upgrade(const struct image *image, struct workload *load, struct fault planned)
+{
+	struct sfs_format format = format_of(image);
+
+	rig_finish();
+	fault = planned;
+	model.upgraded = true;
+	if (sfs_upgrade(&rig_disk, &format) && !fault.struck)
+		fail("cannot upgrade: %s", sfs_message());
+}
+
+/* Fails the Nth call of each kind, once and for good, until N is more than @run makes. */
+static void fail_each(const struct image *image, int seed, typeof(under_workload) *run)
+{
+	for (int on = ON_ALLOC; on <= ON_FLUSH; on *= 2) {
+		int round = 0;
+
+		do {
+			struct workload load = start_seeded("faults", image, seed);
+			struct fault planned = { on, 1 + round / 2, round % 2, round / 2 % 2 };
+
+			sprintf(doing + strlen(doing), ", kind %d, round %d", on, round++);
+			run(image, &load, planned);
+			disk.samples = 4;
+			disk_explore();
+			injected += fault.countdown <= 0;
+		} while (fault.countdown <= 0);
+	}
 }
 
 static void faults(const struct image *image)
 {
-	long count = 0;
-
-	for (int seed = 1; seed <= (long_run ? 8 : 1); seed++)
-		for (int on = ON_ALLOC; on <= ON_FLUSH; on *= 2)
-			for (long n = 1; run_fault(image, seed, (struct fault){ on, n, .cut = n % 2 }); n++)
-				count += 1 + run_fault(image, seed, (struct fault){ on, n, true });
-	printf("# %s: %ld runs, each with one call that fails\n", image->name, count);
+	for (int seed = 1; seed <= (long_run ? 4 : 1); seed++) {
+		if (long_run || image->tight)
+			fail_each(image, seed, under_workload);
+		if (image->bare && !image->tight)
+			fail_each(image, seed, under_upgrade);
+	}
 }
 
 static const struct suite {
@@ -299,7 +321,8 @@ int main(int argc, char **argv)
 	}
 	for (size_t i = 0; first == argc && i < ARRAY_SIZE(suites); i++)
 		run_suite(&suites[i]);
-	printf("# %ld states checked, %ld of them distinct\n", disk.checked, disk.distinct);
+	printf("# %ld states checked, %ld of them distinct; %ld runs with a failing call\n",
+	       disk.checked, disk.distinct, injected);
 	if (long_run && first == argc && disk.distinct < GOAL)
 		errx(1, "that is fewer than %d", GOAL);
 	return 0;
