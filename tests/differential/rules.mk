@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The program that runs the same operations on the module, FUSE and tmpfs.
 
+PACKAGES += e2fsprogs
 GUEST_PROGRAMS += $(B)/differential
 
 DIFFERENTIAL_OBJECTS := $(patsubst %.c,$(B)/%.o,$(wildcard tests/differential/*.c))

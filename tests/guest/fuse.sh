@@ -129,15 +129,21 @@ crash
 cmp data fuse/unsynced
 unmount_fuse "$image"
 
-echo "access times"
+echo "access and change times"
 for option in noatime rw; do
 	mount_fuse "$image" $option
-	/usr/bin/touch -a -d @1000 fuse/unsynced
-	changed=$(stat -c %z fuse/unsynced)
-	cmp data fuse/unsynced
-	same "the change time after a read" "$(stat -c %z fuse/unsynced)" "$changed"
-	same "whether a read counts with $option" $(($(stat -c %X fuse/unsynced) > 1000)) \
-		"$([ $option = noatime ]; echo $?)"
+	touch -d @1000 fuse fuse/unsynced
+	/usr/bin/chattr +d fuse/unsynced
+	changed=$(stat -c %z fuse fuse/unsynced)
+	differential --list fuse >/dev/null
+	same "the access times after O_NOATIME" "$(stat -c %X fuse fuse/unsynced | xargs)" "1000 1000"
+	unmount_fuse "$image"
+
+	mount_fuse "$image" $option
+	cat fuse/* >/dev/null
+	same "the change times after reading" "$(stat -c %z fuse fuse/unsynced)" "$changed"
+	same "how many access times $option kept" "$(stat -c %X fuse fuse/unsynced | grep -cx 1000)" \
+		"$([ $option = noatime ] && echo 2 || echo 0)"
 	unmount_fuse "$image"
 done
 

@@ -171,11 +171,13 @@ static struct fsxattr to_fsxattr(uint32_t flags)
 	};
 }
 
-static int set_flags(struct sfs_stat *st, const void *flags)
+static int set_flags(fuse_ino_t node, struct sfs_stat *st, const void *flags)
 {
 	memcpy(&st->flags, flags, sizeof(st->flags));
 	if (!server.info.full)
 		return -EOPNOTSUPP;
+	/* The kernel does not expect an ioctl to change the ctime that it has cached. */
+	fuse_lowlevel_notify_inval_inode(server.session, node, -1, 0);
 	return sfs_setattr(server.vol, st->ino, st, SFS_SET_FLAGS);
 }
 
@@ -196,7 +198,7 @@ static void serve_ioctl(fuse_req_t req, fuse_ino_t node, unsigned int command, v
 
 		fuse_reply_ioctl(req, 0, &fsx, sizeof(fsx));
 	} else if (command == FS_IOC_SETFLAGS && in_size >= sizeof(st.flags)) {
-		fuse_reply_ioctl(req, set_flags(&st, in), NULL, 0);
+		fuse_reply_ioctl(req, set_flags(node, &st, in), NULL, 0);
 	} else {
 		fuse_reply_err(req, ENOTTY);
 	}

@@ -255,6 +255,7 @@ static int run(struct fuse_args *args, const struct fuse_cmdline_opts *command)
 	if (complain(open_image(&disk)))
 		return EXIT_FAILURE;
 	session = new_session(args);
+	server.session = session;
 	mounted = session && !fuse_set_signal_handlers(session) &&
 		  !fuse_session_mount(session, command->mountpoint);
 	ok = mounted && !fuse_daemonize(command->foreground) && !serve(session);

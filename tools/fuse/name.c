@@ -29,6 +29,13 @@ static void serve_forget(fuse_req_t req, fuse_ino_t node, uint64_t lookups)
 	fuse_reply_none(req);
 }
 
+/* libfuse does not pass a directory's flags on to readdir, so its handle carries them. */
+static void serve_opendir(fuse_req_t req, fuse_ino_t dir, struct fuse_file_info *file)
+{
+	file->fh = file->flags;
+	fuse_reply_open(req, file);
+}
+
 struct listing {
 	fuse_req_t req;
 	char *bytes;
@@ -56,7 +63,7 @@ static void serve_readdir(fuse_req_t req, fuse_ino_t dir, size_t room, off_t pos
 
 	if (list.bytes)
 		err = sfs_readdir(server.vol, ino_of(dir), pos, add_entry, &list);
-	if (!(file->flags & O_NOATIME))
+	if (!(file->fh & O_NOATIME))
 		mark_accessed(dir);
 	if (err && !list.size)
 		fuse_reply_err(req, -err);
@@ -201,6 +208,7 @@ void add_name_requests(struct fuse_lowlevel_ops *ops)
 {
 	ops->lookup = serve_lookup;
 	ops->forget = serve_forget;
+	ops->opendir = serve_opendir;
 	ops->readdir = serve_readdir;
 	ops->readlink = serve_readlink;
 	ops->create = serve_create;

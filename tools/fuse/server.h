@@ -25,6 +25,7 @@
 #define LOCKED		(FS_IMMUTABLE_FL | FS_APPEND_FL)
 
 struct server {
+	struct fuse_session *session;
 	struct sfs *vol;
 	struct sfs_info info;	/* as of the mount */
 	bool noatime;
