@@ -16,6 +16,12 @@
 
 static char buffer[MAX_IO] __attribute__((aligned(BLOCK)));
 
+/* On FUSE the kernel drops a user's set-ID bits before the server can refuse anything. */
+static bool may_meet_limits(void)
+{
+	return common.simplefs && !geteuid();
+}
+
 static off_t some_offset(void)
 {
 	static const long full[] = {
@@ -25,7 +31,7 @@ static off_t some_offset(void)
 	long edge = common.bare ? (one_in(2) ? DIRECT : 500) : ONE_OF(full);
 	off_t offset;
 
-	if (common.simplefs && one_in(8))
+	if (may_meet_limits() && one_in(6))
 		edge = common.bare ? SINGLE_END : TRIPLE_END;
 	offset = one_in(2) ? below(8 * BLOCK) : (edge - 3) * BLOCK + below(6 * BLOCK);
 	if (one_in(4))
@@ -249,8 +255,11 @@ static void do_fallocate(void)
 	off_t offset = some_offset(), len = some_length();
 
 	/* simplefs allocates nothing past the end, and tmpfs does. */
-	if (!common.simplefs && offset + len > size_of(fd))
+	if (!may_meet_limits() && offset + len > size_of(fd))
 		mode &= ~FALLOC_FL_KEEP_SIZE;
+	/* With two things wrong, either error is right. */
+	if (mode == FALLOC_FL_COLLAPSE_RANGE)
+		offset = 0;
 	say("mode %d\n", mode);
 	TRY(allocate(fd, mode, offset, len));
 	show_around(fd, offset);

@@ -27,5 +27,5 @@ unmount_fuse()
 # same_files WHAT FILE FILE
 same_files()
 {
-	diff "$2" "$3" >differences || fail "$1: $(head -n 20 differences)"
+	diff -U 0 "$2" "$3" >differences || fail "$1: $(head -n 20 differences)"
 }

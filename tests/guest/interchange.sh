@@ -1,5 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
 #
 # An image written by the module, FUSE, the shell or mkfs -d reads the same in
 # the module, FUSE and the shell.
@@ -16,7 +17,7 @@ head -c 20481 /dev/urandom >source/plain/2
 head -c 300000 /dev/urandom >source/plain/3
 echo far | dd of=source/plain/130 bs=1000 seek=4200 status=none
 
-# shell COMMAND...: runs each for every number, which takes the place of N.
+# shell COMMAND [OPTION]...: runs it for every number, which takes the place of N.
 shell()
 {
 	local command="$1" number
