@@ -39,6 +39,27 @@ static u32 digest(const struct sfs_stat *st)
 	return at == -ENXIO ? crc | 1 : 0;
 }
 
+/* No writer of ours logs file data. Where an edit has, the replay rightly changes the file. */
+static int find_logged(void *ctx, const struct simplefs_extent *ext)
+{
+	struct simplefs_pin *pin;
+
+	list_for_each_entry(pin, &vol->fs.journal.logged, logged)
+		if (!ext->height && pin->bh->b_blocknr - ext->block < ext->len)
+			return -EAGAIN;
+	return 0;
+}
+
+static bool is_settled(u32 ino)
+{
+	struct simplefs_inode inode;
+	int err = simplefs_inode_read(&vol->fs, &inode, ino) ?:
+		  simplefs_walk(&inode, 0, U32_MAX, find_logged, NULL);
+
+	simplefs_inode_release(&inode);
+	return !err;
+}
+
 void read_files(u32 digests[MAX_INODES])
 {
 	struct sfs_stat st;
@@ -50,7 +71,7 @@ void read_files(u32 digests[MAX_INODES])
 	if (vol->fs.full || !vol->fs.damage.why || !image.seed->attrs_ino)
 		for (u32 ino = 0; ino < MAX_INODES; ino++)
 			if (!simplefs_is_system(&vol->fs, ino) && !sfs_stat(vol, ino, &st) &&
-			    S_ISREG(st.mode) && st.links)
+			    S_ISREG(st.mode) && st.links && is_settled(ino))
 				digests[ino] = digest(&st);
 	sfs_unmount(vol);
 }

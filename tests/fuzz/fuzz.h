@@ -91,4 +91,11 @@ bool exercise(void);
 /* Holds the mount and the checker to their promises on one input. */
 void run_trial(const struct input *input, size_t size);
 
+/* What it shares with the linker and the sanitizers, whose header gcc lacks. */
+void *__real_shim_alloc(size_t size, bool zeroed);
+void *__wrap_shim_alloc(size_t size, bool zeroed);
+void __wrap_get_random_bytes(void *data, size_t len);
+const char *__asan_default_options(void);
+size_t __sanitizer_get_current_allocated_bytes(void) __attribute__((weak));
+
 #endif

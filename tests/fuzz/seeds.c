@@ -202,8 +202,10 @@ static void map_metadata(struct seed *seed)
 
 const struct seed *get_seed(unsigned int number)
 {
-	struct seed *seed = &seeds[number %= NSEEDS];
+	struct seed *seed;
 
+	number %= NSEEDS;
+	seed = &seeds[number];
 	if (seed->data)
 		return seed;
 	/* Only on the largest disk has the journal any blocks to give up. */

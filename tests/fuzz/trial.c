@@ -10,13 +10,13 @@
  */
 #include "fuzz.h"
 
-/* The sanitizers' own, whose header gcc lacks. */
-size_t __sanitizer_get_current_allocated_bytes(void) __attribute__((weak));
-void *__real_shim_alloc(size_t size, bool zeroed);
-void *__wrap_shim_alloc(size_t size, bool zeroed);
-void __wrap_get_random_bytes(void *data, size_t len);
-
 static size_t memory_limit = SIZE_MAX;
+
+/* This holds all that one mount frees. The default spends the time on page faults. */
+const char *__asan_default_options(void)
+{
+	return "quarantine_size_mb=4:malloc_context_size=8:allocator_release_to_os_interval_ms=-1";
+}
 
 void *__wrap_shim_alloc(size_t size, bool zeroed)
 {

@@ -183,8 +183,8 @@ static bool differ(const struct simplefs_inode *a, const struct simplefs_inode *
 
 	simplefs_inode_encode(a, &disks[0], a->fs->full && a->ino ? &recs[0] : NULL);
 	simplefs_inode_encode(b, &disks[1], b->fs->full && b->ino ? &recs[1] : NULL);
-	return memcmp(&disks[0], &disks[1], sizeof(*disks)) ||
-	       memcmp(&recs[0], &recs[1], sizeof(*recs));
+	return memcmp(&disks[0], &disks[1], sizeof(*disks)) != 0 ||
+	       memcmp(&recs[0], &recs[1], sizeof(*recs)) != 0;
 }
 
 static int mend_file(struct files *f, struct salvage *file)
