@@ -157,7 +157,8 @@ static void do_acl(void)
 	if (common.bare)
 		return;
 	say("name %s\n", name);
-	if (one_in(5))
+	/* Unlike disk file systems, tmpfs may clear set-group-ID when a user removes an ACL. */
+	if (one_in(4) && (inherited || !geteuid()))
 		TRY(lremovexattr(path, name));
 	else
 		TRY(lsetxattr(path, name, &acl, some_acl(&acl), 0));

@@ -196,11 +196,12 @@ static void do_rename(void)
 	static const mode_t types[] = { MISSING, ANY_TYPE, S_IFDIR };
 	const char *from = pick(one_in(3) ? S_IFDIR : ANY_TYPE), *to = pick(ONE_OF(types));
 	int flags = ONE_OF(choices);
+	struct stat st;
 
 	say("flags %d\n", flags);
 	TRY(renameat2(AT_FDCWD, from, AT_FDCWD, to, flags));
 	/* A whiteout inherits an ACL on some file systems, and not on others. */
-	if (flags == RENAME_WHITEOUT)
+	if (flags == RENAME_WHITEOUT && !lstat(from, &st) && st.st_mode == S_IFCHR)
 		lremovexattr(from, "system.posix_acl_access");
 	show_with_parent(from);
 	show_with_parent(to);
