@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0
+# The images that each release made, which all later ones must open.
+
+NATIVE_TESTS += tests/released/released-images.sh
+GUEST_PROGRAMS += $(B)/list-tree
+
+$(B)/tests/released/%.o: override CPPFLAGS += -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Ilib/include
+
+$(B)/list-tree $(B)/interrupt: $(B)/%: $(B)/tests/released/%.o $(LIB)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+everything: $(B)/interrupt
+
+.PHONY: released-images
+released-images: tools $(B)/list-tree $(B)/interrupt ## Make this release's images in tests/released/; needs root
+	@tests/released/make-images tests/released/$(VERSION)
