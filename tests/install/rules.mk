@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-2.0
+# The tests of installing, of the packages, and of simplefs as the root.
+
+NATIVE_TESTS += tests/install/install.sh tests/install/root.sh
+PACKAGES += file scdoc
+
+$(B)/tests/install/%.o: override CPPFLAGS += -Ilib/include
+everything: $(B)/tests/install/hello.o
+
+.PHONY: test-deb
+test-deb: ## Build the packages from a clone, and try them in a Debian guest
+	@scripts/packages git lintian mmdebstrap fakeroot e2fsprogs qemu-system-x86 busybox-static \
+		cpio kmod xz-utils binutils
+	@T=deb NATIVE_TIMEOUT=9000 tests/run tests/install/deb.sh
