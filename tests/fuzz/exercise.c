@@ -39,12 +39,15 @@ static u32 digest(const struct sfs_stat *st)
 	return at == -ENXIO ? crc | 1 : 0;
 }
 
-/* No writer of ours logs file data. Where an edit has, the replay rightly changes the file. */
+/* A replay rightly changes a file that edits have laid over the journal or under a commit. */
 static int find_logged(void *ctx, const struct simplefs_extent *ext)
 {
+	const struct simplefs_journal *journal = &vol->fs.journal;
 	struct simplefs_pin *pin;
 
-	list_for_each_entry(pin, &vol->fs.journal.logged, logged)
+	if (ext->block < journal->start + journal->blocks && ext->block + ext->len > journal->start)
+		return -EAGAIN;
+	list_for_each_entry(pin, &journal->logged, logged)
 		if (!ext->height && pin->bh->b_blocknr - ext->block < ext->len)
 			return -EAGAIN;
 	return 0;
