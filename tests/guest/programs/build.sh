@@ -8,7 +8,8 @@
 . "${0%/*}/lib.sh"
 
 # The guest has the host's programs but not its list of packages, so skip that check.
-build=(make -s -C project -o packages B=build CFLAGS=-O0)
+# Its /bin/sh would run BusyBox's ar, which cannot make a library.
+build=(make -s -C project -o packages SHELL=/bin/bash B=build CFLAGS=-O0)
 
 copy_project project
 "${build[@]}" -j4 tools
