@@ -96,6 +96,7 @@ void *__real_shim_alloc(size_t size, bool zeroed);
 void *__wrap_shim_alloc(size_t size, bool zeroed);
 void __wrap_get_random_bytes(void *data, size_t len);
 const char *__asan_default_options(void);
-size_t __sanitizer_get_current_allocated_bytes(void) __attribute__((weak));
+#pragma weak __sanitizer_get_current_allocated_bytes
+size_t __sanitizer_get_current_allocated_bytes(void);
 
 #endif
