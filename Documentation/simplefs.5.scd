@@ -20,7 +20,9 @@ image is mounted read-only, and the kernel's log says why; run
 replayed in memory.
 
 *blkid*(8) does not know simplefs, so always give the type. *UUID=* and *LABEL=*
-work for a full image on a block device, through the links that udev makes.
+work for a full image on a block device, through the links that udev makes. For
+a check at boot, give the link itself in */etc/fstab*: without blkid, *fsck*(8)
+cannot match *UUID=* or *LABEL=* to a device, and tries *fsck.ext2*.
 
 # MOUNT OPTIONS
 
@@ -126,7 +128,7 @@ mount -t simplefs -o loop,uid=1000,gid=1000 course.img /mnt
 A line in */etc/fstab*, for a device made with *mkfs.simplefs -L data*:
 
 ```
-LABEL=data  /data  simplefs  defaults  0  2
+/dev/disk/by-label/data  /data  simplefs  defaults  0  2
 ```
 
 # SEE ALSO
