@@ -45,6 +45,9 @@ repair. If standard input is no terminal, it only checks.
 	Accepted and ignored. Every check is a full one, and progress is shown
 	whenever standard error is a terminal.
 
+*--probe*
+	Check nothing. Print the type, UUID and label as udev properties.
+
 *--help*, *--version*
 	Show that, and exit.
 

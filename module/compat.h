@@ -13,8 +13,12 @@
 #include <linux/posix_acl_xattr.h>
 #include <linux/version.h>
 
+int simplefs_map_blocks(struct iomap_writepage_ctx *wpc, struct inode *inode, loff_t pos,
+			unsigned int len);
+
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
 
+#define SIMPLEFS_MAP_BLOCKS	simplefs_map_blocks
 #define SIMPLEFS_ENCODE_FH	generic_encode_ino32_fh
 #define SIMPLEFS_ACL_HANDLERS	NULL
 
@@ -25,16 +29,9 @@
 
 #define ioend_bio(ioend)	(&(ioend)->io_bio)
 
-/* Defines ->map_blocks() as @name, around @fn, which takes a length. */
-#define DEFINE_MAP_BLOCKS(name, fn)						\
-static int name(struct iomap_writepage_ctx *wpc, struct inode *inode,		\
-		loff_t pos, unsigned int len)					\
-{										\
-	return fn(wpc, inode, pos, len);					\
-}
-
 #elif LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
 
+#define SIMPLEFS_MAP_BLOCKS	compat_map_blocks
 #define SIMPLEFS_ENCODE_FH	NULL
 #define SIMPLEFS_ACL_HANDLERS \
 	&posix_acl_access_xattr_handler, &posix_acl_default_xattr_handler, NULL
@@ -45,12 +42,6 @@ static int name(struct iomap_writepage_ctx *wpc, struct inode *inode,		\
 
 #define ioend_bio(ioend)	((ioend)->io_bio)
 
-#define DEFINE_MAP_BLOCKS(name, fn)						\
-static int name(struct iomap_writepage_ctx *wpc, struct inode *inode, loff_t pos) \
-{										\
-	return fn(wpc, inode, pos, i_blocksize(inode));				\
-}
-
 #define mnt_idmap		user_namespace
 #define get_inode_acl		get_acl
 #define iomap_folio_ops		iomap_page_ops
@@ -58,13 +49,25 @@ static int name(struct iomap_writepage_ctx *wpc, struct inode *inode, loff_t pos
 #define iomap_dirty_folio	filemap_dirty_folio
 #define filemap_splice_read	generic_file_splice_read
 #define iomap_ioend_from_bio(bio)		((struct iomap_ioend *)(bio)->bi_private)
-#define generic_fillattr(idmap, mask, inode, stat)	generic_fillattr(idmap, inode, stat)
 #define super_set_uuid(sb, uuid, len)		memcpy(&(sb)->s_uuid, uuid, len)
 
 #define inode_get_atime(inode)			((inode)->i_atime)
 #define inode_get_mtime(inode)			((inode)->i_mtime)
 #define inode_set_atime_to_ts(inode, ts)	((inode)->i_atime = (ts))
 #define inode_set_mtime_to_ts(inode, ts)	((inode)->i_mtime = (ts))
+
+/* Writeback asks for one block at a time. */
+static inline int compat_map_blocks(struct iomap_writepage_ctx *wpc, struct inode *inode,
+				    loff_t pos)
+{
+	return simplefs_map_blocks(wpc, inode, pos, i_blocksize(inode));
+}
+
+static inline void compat_fillattr(struct user_namespace *userns, u32 mask, struct inode *inode,
+				   struct kstat *stat)
+{
+	generic_fillattr(userns, inode, stat);
+}
 
 /* The caller advances the position. */
 static inline ssize_t compat_buffered_write(struct kiocb *iocb, struct iov_iter *from,
@@ -77,7 +80,8 @@ static inline ssize_t compat_buffered_write(struct kiocb *iocb, struct iov_iter 
 	return ret;
 }
 
-#define iomap_file_buffered_write compat_buffered_write
+#define generic_fillattr		compat_fillattr
+#define iomap_file_buffered_write	compat_buffered_write
 
 #else
 #error "simplefs builds for Linux 6.1 and 6.12"

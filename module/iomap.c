@@ -140,15 +140,13 @@ vm_fault_t simplefs_iomap_mkwrite(struct vm_fault *vmf)
 
 /* Writeback. */
 
-static int map_dirty_range(struct iomap_writepage_ctx *wpc, struct inode *inode, loff_t pos,
-			   unsigned int len)
+int simplefs_map_blocks(struct iomap_writepage_ctx *wpc, struct inode *inode, loff_t pos,
+			unsigned int len)
 {
 	struct simplefs_extent ext = extent_of(pos, len);
 
 	return set_iomap(&wpc->iomap, inode, &ext, simplefs_choose_reserved(inode, &ext));
 }
-
-DEFINE_MAP_BLOCKS(simplefs_map_blocks, map_dirty_range)
 
 static void finish_ioend(struct iomap_ioend *ioend)
 {
@@ -200,13 +198,14 @@ static int simplefs_prepare_ioend(struct iomap_ioend *ioend, int status)
 	struct inode *inode = ioend->io_inode;
 	u64 end = min_t(u64, ioend->io_offset + ioend->io_size, i_size_read(inode));
 
+	/* A stale size is too small, or about to be cut: at worst a needless trip. */
 	if (ioend->io_type == IOMAP_UNWRITTEN || end > data_race(simplefs_core(inode)->size))
 		ioend_bio(ioend)->bi_end_io = simplefs_end_bio;
 	return status;
 }
 
 static const struct iomap_writeback_ops simplefs_writeback_ops = {
-	.map_blocks	= simplefs_map_blocks,
+	.map_blocks	= SIMPLEFS_MAP_BLOCKS,
 	.prepare_ioend	= simplefs_prepare_ioend,
 };
 

@@ -57,6 +57,7 @@ int simplefs_prepare_growth(struct inode *inode, loff_t pos)
 /* Raises i_size to the size that the core has. */
 void simplefs_catch_up(struct inode *inode)
 {
+	/* Writeback may raise it meanwhile, but never past i_size. */
 	loff_t old = inode->i_size, size = data_race(simplefs_core(inode)->size);
 
 	if (size > old) {
@@ -150,6 +151,7 @@ static int check_room(struct inode *inode, u32 index, u32 end)
 		if (state == SIMPLEFS_HOLE)
 			need += ext.len + ext.len / SIMPLEFS_POINTERS;
 	}
+	/* Only an estimate: others allocate meanwhile. */
 	return need > data_race(simplefs_free_blocks(fs)) ? -ENOSPC : 0;
 }
 

@@ -104,7 +104,7 @@ void simplefs_inode_write(struct simplefs_inode *inode)
 	if (inode->record_bh)
 		simplefs_dirty(fs, inode->record_bh);
 	home = simplefs_inode_in(inode->table_bh, inode->ino);
-	if (memcmp(home, &disk, sizeof(disk))) {
+	if (memcmp(home, &disk, sizeof(disk)) != 0) {
 		*home = disk;
 		simplefs_dirty(fs, inode->table_bh);
 	}
