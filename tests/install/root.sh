@@ -11,6 +11,7 @@ read -ra options <<<"${RUN_OPTIONS-}"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+unset COURSE_IMAGES
 
 mkdir -p tree/{bin,sbin,etc}
 cp /bin/busybox tree/bin/
