@@ -17,6 +17,12 @@ export B
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
+
+# A line for each file compiled: the whole command with V=1, and none with -s.
+ifeq ($(V),)
+.SILENT:
+announce = $(if $(findstring s,$(firstword -$(MAKEFLAGS))),,$(info CC $<))
+endif
 .PHONY: all tools simplefs.ko packages clean help
 
 all: tools simplefs.ko ## The tools, and simplefs.ko for the running kernel or KDIR=
@@ -32,7 +38,7 @@ simplefs.ko: | packages
 	@ko=$$(qemu/module $(or $(KDIR),$(KERNEL),/lib/modules/$$(uname -r)/build)) && cp $$ko $@
 
 $(B)/%.o: %.c | packages
-	@mkdir -p $(@D)
+	@$(announce)mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -MF $@.d -c -o $@ $<
 
 # Someone who only builds and installs is not asked for what the tests need.

@@ -24,7 +24,7 @@ $(LIB_OBJECTS): override CPPFLAGS += $(LIB_CPPFLAGS)
 $(LIB_OBJECTS): override CFLAGS += $(KERNEL_CFLAGS) -fPIC -fno-semantic-interposition
 
 $(SANITIZED)/%.o: %.c | packages
-	@mkdir -p $(@D)
+	@$(announce)mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(LIB_CPPFLAGS) $(CFLAGS) $(KERNEL_CFLAGS) $(SANITIZE) \
 		-MMD -MP -MF $@.d -c -o $@ $<
 
