@@ -100,6 +100,7 @@ void sfs_info(struct sfs *vol, struct sfs_info *info)
 		.damaged = fs->damage.why,
 		.nblocks = fs->nblocks,
 		.free_blocks = simplefs_free_blocks(fs),
+		.usable_blocks = simplefs_usable_blocks(fs),
 		.ninodeblocks = fs->data_start - 1,
 		.ninodes = fs->ninodes,
 		.free_inodes = fs->ninodes - fs->inodes.count,

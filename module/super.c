@@ -21,9 +21,9 @@ static int simplefs_statfs(struct dentry *dentry, struct kstatfs *buf)
 	buf->f_files = fs->ninodes;
 	down_read(&fs->lock);
 	buf->f_bfree = simplefs_free_blocks(fs);
+	buf->f_bavail = simplefs_usable_blocks(fs);
 	buf->f_ffree = fs->ninodes - fs->inodes.count;
 	up_read(&fs->lock);
-	buf->f_bavail = buf->f_bfree;
 	return 0;
 }
 

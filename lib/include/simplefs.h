@@ -75,6 +75,7 @@ struct sfs_info {
 	const char *variant;
 	bool full, read_only, damaged;
 	uint32_t nblocks, free_blocks, ninodeblocks, ninodes, free_inodes, journal_blocks;
+	uint32_t usable_blocks;		/* the free ones, less a file's pointers to them */
 	uint32_t root;
 	uint64_t max_size;
 	uint8_t uuid[16];

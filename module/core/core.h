@@ -166,6 +166,14 @@ static inline u32 simplefs_free_blocks(const struct simplefs_fs *fs)
 	return simplefs_available(fs) + fs->freeing;
 }
 
+/* The size that a new file is sure to reach. On a bare image it is as the courses count. */
+static inline u32 simplefs_usable_blocks(const struct simplefs_fs *fs)
+{
+	u32 free = simplefs_free_blocks(fs);
+
+	return fs->full ? free - min(free, free / SIMPLEFS_POINTERS + SIMPLEFS_MAX_HEIGHT) : free;
+}
+
 /* superblock.c */
 extern const struct simplefs_variant simplefs_variants[];	/* ends with a NULL name */
 u32 simplefs_super_checksum(const struct simplefs_super *super);

@@ -9,4 +9,5 @@
 run_topic space 4M
 run_topic filling 100
 run_topic filling --bare 100
+run_topic available 64M
 run_topic inodes -N 128 4M

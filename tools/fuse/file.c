@@ -84,7 +84,7 @@ static void serve_statfs(fuse_req_t req, fuse_ino_t node)
 		.f_frsize = SFS_BLOCK_SIZE,
 		.f_blocks = info.nblocks - info.ninodeblocks - 1,
 		.f_bfree = info.free_blocks,
-		.f_bavail = info.free_blocks,
+		.f_bavail = info.usable_blocks,
 		.f_files = info.ninodes,
 		.f_ffree = info.free_inodes,
 		.f_namemax = NAME_MAX,

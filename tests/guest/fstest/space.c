@@ -194,6 +194,15 @@ CASE(filling, holes)
 	ok(fsync(fd));
 }
 
+/* For an image large enough that the file needs many pointer blocks. */
+CASE(available, fits_in_one_file)
+{
+	int fd = create("1", 0, 1);
+
+	ok(fallocate(fd, 0, 0, (off_t)space().f_bavail * BLOCK));
+	check(space().f_bfree <= 3);
+}
+
 /* For an image with few inodes. */
 CASE(inodes, run_out)
 {
