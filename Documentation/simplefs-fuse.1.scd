@@ -89,6 +89,7 @@ fusermount3 -u dir && flock disk.img true
 - A read that the page cache answers does not change the access time.
 - There is no O_TMPFILE, FIEMAP, birth time, NFS export, FITRIM or label ioctl.
 - *statfs*(2) gives FUSE's type.
+- A file's mode and its ACL are two changes, and a crash may keep only the first.
 
 # EXIT STATUS
 
