@@ -37,6 +37,16 @@ crash()
 	mount_fuse "$image"
 }
 
+# A removed file goes when the kernel forgets it, and statfs may overtake that message.
+free_returns_to()
+{
+	for _ in $(seq 50); do
+		[ "$(stat -f -c %f fuse)" != "$1" ] || break
+		sleep 0.1
+	done
+	same "the free blocks" "$(stat -f -c %f fuse)" "$1"
+}
+
 head -c 100000 /dev/urandom >data
 
 echo "the command line"
@@ -115,7 +125,7 @@ dd if=data of=fuse/synced bs=64k conv=fsync status=none
 crash
 cmp data fuse/synced
 rm fuse/synced
-same "the free blocks" "$(stat -f -c %f fuse)" "$free"
+free_returns_to "$free"
 unmount_fuse "$image"
 
 echo "a crash five seconds after a change, on a mount that is never idle"
@@ -152,7 +162,7 @@ mount_fuse "$image"
 free=$(stat -f -c %f fuse)
 exits 1 'No space' dd if=/dev/zero of=fuse/large bs=64k
 rm fuse/large
-same "the free blocks" "$(stat -f -c %f fuse)" "$free"
+free_returns_to "$free"
 unmount_fuse "$image"
 check_clean
 
