@@ -14,8 +14,10 @@ static ssize_t simplefs_read_iter(struct kiocb *iocb, struct iov_iter *to)
 
 	if (simplefs_is_shut_down(inode->i_sb))
 		return -EIO;
-	if (!(iocb->ki_flags & IOCB_DIRECT))
+	if (!(iocb->ki_flags & IOCB_DIRECT)) {
+		simplefs_read_neighbours(iocb->ki_filp);
 		return filemap_read(iocb, to, 0);
+	}
 	if (!iov_iter_count(to))
 		return 0;
 	inode_lock_shared(inode);

@@ -34,6 +34,9 @@ struct simplefs_sb_info {
 	struct workqueue_struct *ioend_queue;
 
 	struct delayed_work commit_work;
+
+	/* The last small file that had to be read, and how many were read after it. */
+	unsigned long ahead_ino, ahead_files;
 };
 
 /*
@@ -141,8 +144,9 @@ extern const struct file_operations simplefs_dir_fops;
 extern const struct export_operations simplefs_export_ops;
 long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 
-/* file.c */
+/* file.c, readahead.c */
 extern const struct file_operations simplefs_file_fops;
+void simplefs_read_neighbours(struct file *file);
 
 /* size.c. The first three need i_rwsem exclusively. */
 int simplefs_prepare_growth(struct inode *inode, loff_t pos);

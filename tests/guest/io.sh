@@ -1,10 +1,12 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 #
-# Direct and asynchronous I/O, copies in the kernel, fallocate, and finding data.
+# Direct and asynchronous I/O, copies in the kernel, fallocate, finding data
+# and reading it ahead.
 
 # shellcheck source=tests/guest/lib.sh
 . "${0%/*}/lib.sh"
 
 run_topic io 8M
 run_topic io --bare 8M
+run_topic ahead 8M

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Reading ahead from one small file into the next.
+ */
+#include <sys/mman.h>
+
+#include "fstest.h"
+
+#define FILES	200
+#define SIZE	5000
+
+static void make_files(void)
+{
+	for (int i = 1; i <= FILES; i++)
+		make_file(numbered(i), SIZE, i);
+	remount();
+}
+
+static bool cached(int number)
+{
+	int fd = ok(open(numbered(number), O_RDONLY));
+	void *map = mmap(NULL, BLOCK, PROT_READ, MAP_SHARED, fd, 0);
+	unsigned char present;
+
+	check(map != MAP_FAILED);
+	ok(mincore(map, BLOCK, &present));
+	ok(munmap(map, BLOCK));
+	ok(close(fd));
+	return present & 1;
+}
+
+CASE(ahead, only_in_order)
+{
+	make_files();
+	for (int i = FILES; i > 20; i -= 10)
+		expect_file(numbered(i), SIZE, i);
+	expect_file("1", SIZE, 1);
+	expect_file("2", SIZE, 2);
+	for (int tries = 0; !cached(3); tries++) {
+		check(tries < 100);
+		usleep(100000);
+	}
+	for (int i = 21; i < FILES; i++)
+		equal(cached(i), i % 10 == 0);
+}
+
+/* The neighbours may be anything, and those that were read ahead may change. */
+CASE(ahead, among_changes)
+{
+	struct statfs before = space();
+
+	make_files();
+	ok(unlink("4"));
+	ok(mkdir("dir", 0755));
+	ok(unlink("5"));
+	ok(open("6", O_RDONLY));
+	ok(unlink("6"));
+	for (int i = 1; i <= 3; i++)
+		expect_file(numbered(i), SIZE, i);
+	for (int i = 7; i < FILES; i++) {
+		expect_file(numbered(i), SIZE, i);
+		if (i % 5)
+			continue;
+		ok(unlink(numbered(i + 1)));
+		make_file(numbered(i + 1), SIZE, i + 1);
+	}
+	for (int i = 1; i <= FILES; i++)
+		unlink(numbered(i));
+	ok(rmdir("dir"));
+	remount();
+	equal(space().f_bfree, before.f_bfree);
+	equal(space().f_ffree, before.f_ffree);
+}
