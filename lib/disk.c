@@ -7,11 +7,8 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <sys/file.h>
-#include <sys/ioctl.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
-
-#include <linux/fs.h>
 
 #include "volume.h"
 
@@ -59,16 +56,25 @@ static int file_write(struct sfs_disk *disk, uint32_t block, uint32_t count, con
 	return transfer(disk, block, count, (char *)data, true);
 }
 
+/*
+ * Where no hole can be punched, only what is not zeros already is written. That
+ * spares flash, and keeps a thin volume from taking a tenth of its size at mkfs.
+ */
 static int file_zero(struct sfs_disk *disk, uint32_t block, uint32_t count)
 {
-	u64 range[2] = { simplefs_bytes(block), simplefs_bytes(count) };
-	struct file_disk *file = to_file(disk);
+	char data[SHIM_RUN_BLOCKS * SFS_BLOCK_SIZE];
+	int err = 0;
 
-	if (!fallocate(file->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, range[0], range[1]))
+	if (!fallocate(to_file(disk)->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+		       simplefs_bytes(block), simplefs_bytes(count)))
 		return 0;
-	if (file->device && !ioctl(file->fd, BLKZEROOUT, range))
-		return 0;
-	return -errno;
+	for (u32 n; count && !err; block += n, count -= n) {
+		n = min(count, SHIM_RUN_BLOCKS);
+		/* A sector that cannot be read is often mended by writing it. */
+		if (file_read(disk, block, n, data) || memchr_inv(data, 0, simplefs_bytes(n)))
+			err = file_write(disk, block, n, memset(data, 0, simplefs_bytes(n)));
+	}
+	return err;
 }
 
 static int file_flush(struct sfs_disk *disk)
