@@ -33,6 +33,11 @@ and *lazytime*. A remount changes those, and none of the following.
 	Show any image by inumber, read-only. This reaches the files of a full image
 	whose directories are lost, as far as the first 4,214,784 bytes of each.
 
+*norecovery*
+	With *ro*, refuse to be remounted for writing. Any read-only mount leaves the
+	disk untouched and replays the journal in memory, so the files are up to date
+	with or without this option.
+
 *uid=*_n_, *gid=*_n_
 	The owner and the group of all files on a bare image. The defaults are those
 	of the process that mounts it.

@@ -6,10 +6,11 @@
 
 #include "simplefs.h"
 
-enum { OPT_BARE, OPT_UID, OPT_GID, OPT_UMASK, OPT_ON };
+enum { OPT_BARE, OPT_NORECOVERY, OPT_UID, OPT_GID, OPT_UMASK, OPT_ON };
 
 const struct fs_parameter_spec simplefs_parameters[] = {
 	fsparam_flag("bare", OPT_BARE),
+	fsparam_flag("norecovery", OPT_NORECOVERY),
 	fsparam_u32("uid", OPT_UID),
 	fsparam_u32("gid", OPT_GID),
 	fsparam_u32oct("umask", OPT_UMASK),
@@ -42,6 +43,9 @@ static int simplefs_parse_param(struct fs_context *fc, struct fs_parameter *para
 	case OPT_BARE:
 		opts->bare = true;
 		return 0;
+	case OPT_NORECOVERY:
+		opts->norecovery = true;
+		return 0;
 	case OPT_ON:
 		return 0;
 	default:
@@ -57,6 +61,8 @@ int simplefs_show_options(struct seq_file *seq, struct dentry *root)
 
 	if (sbi->opts.bare)
 		seq_puts(seq, ",bare");
+	if (sbi->opts.norecovery)
+		seq_puts(seq, ",norecovery");
 	if (!sbi->fs.full)
 		seq_printf(seq, ",uid=%u,gid=%u,umask=%04o",
 			   from_kuid_munged(&init_user_ns, sbi->opts.uid),
@@ -66,6 +72,10 @@ int simplefs_show_options(struct seq_file *seq, struct dentry *root)
 
 static int simplefs_get_tree(struct fs_context *fc)
 {
+	const struct simplefs_options *opts = fc->fs_private;
+
+	if (opts->norecovery && !(fc->sb_flags & SB_RDONLY))
+		return invalfc(fc, "norecovery needs ro, since writing would finish the replay");
 	return get_tree_bdev(fc, simplefs_fill_super);
 }
 

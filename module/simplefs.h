@@ -20,6 +20,7 @@ struct simplefs_options {
 	umode_t umask;
 	bool owner_given;
 	bool bare;
+	bool norecovery;
 };
 
 struct simplefs_sb_info {

@@ -72,10 +72,12 @@ int simplefs_reconfigure(struct fs_context *fc)
 		simplefs_make_read_only(fs);
 		return 0;
 	}
-	why = simplefs_why_read_only(fs);
-	if (why)
-		simplefs_tell(sb, false, "staying read-only: %s", why);
-	return simplefs_make_writable(fs);
+	why = SIMPLEFS_SB(sb)->opts.norecovery ? "it was mounted with norecovery" :
+						 simplefs_why_read_only(fs);
+	if (!why)
+		return simplefs_make_writable(fs);
+	simplefs_tell(sb, false, "staying read-only: %s", why);
+	return -EROFS;
 }
 
 /* Starts changes if they are wanted and safe, and otherwise says why not. */
@@ -107,6 +109,7 @@ static void describe_super(struct super_block *sb)
 	sb->s_max_links = SIMPLEFS_LINK_MAX;
 	sb->s_time_gran = 1;
 	sb->s_flags |= SB_NOSEC;
+	sb->s_iflags |= SB_I_CGROUPWB;
 	if (!fs->full)
 		return;
 	sb->s_flags |= SB_POSIXACL;

@@ -229,6 +229,22 @@ CASE(journal, replay_on_read_only_device)
 	expect_file("file", 50000, 1);
 }
 
+CASE(journal, norecovery)
+{
+	char *before;
+	size_t size;
+
+	leave_work_for_replay();
+	before = load_image(&size);
+	fails(try_mount(0, "norecovery"), EINVAL);
+	mount_image(MS_RDONLY, "norecovery");
+	expect_file("file", 50000, 1);
+	fails(mount(NULL, MNT, NULL, MS_REMOUNT, ""), EROFS);
+	unmount();
+	expect_image(before);
+	mount_image(0, "");
+}
+
 /* A course tool may have changed such an image since the log was written. */
 CASE(journal, no_replay_under_course_magic)
 {

@@ -1,0 +1,26 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+#
+# Writeback is charged to the control group that dirtied the data, whoever syncs it.
+
+# shellcheck source=tests/guest/lib.sh
+. "${0%/*}/lib.sh"
+
+mkdir groups
+mount -t cgroup2 groups groups
+if ! echo +io +memory >groups/cgroup.subtree_control; then
+	echo "the kernel lacks the io or the memory controller"
+	exit 77
+fi
+mkdir groups/writer
+image=$DISK
+new_image 64M
+mount_image
+sh -c 'echo $$ >groups/writer/cgroup.procs && dd if=/dev/zero of=/mnt/file bs=1M count=4 status=none'
+sync
+written=$(sed -n 's/.*wbytes=\([0-9]*\).*/\1/p' groups/writer/io.stat)
+rmdir groups/writer
+echo -io -memory >groups/cgroup.subtree_control
+[ "${written:-0}" -ge 4194304 ] || fail "the writer was charged ${written:-0} bytes"
+umount /mnt
+check_clean
