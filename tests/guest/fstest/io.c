@@ -2,6 +2,7 @@
 /*
  * The other ways to move, place and find a file's data.
  */
+#include <sys/mman.h>
 #include <sys/sendfile.h>
 #include <sys/swap.h>
 #include <sys/syscall.h>
@@ -188,6 +189,25 @@ CASE(io, fiemap)
 	pattern(wanted, 2 * MIB + BLOCK, BLOCK, 1);
 	equal(pread(disk, found, BLOCK, disk_offset(fd, 2 * MIB + BLOCK)), BLOCK);
 	check(!memcmp(found, wanted, BLOCK));
+}
+
+/* Copying programs skip what is reported as a hole, so a write must end that. */
+CASE(io, preallocated_is_no_data)
+{
+	int fd = create("1", 0, 1);
+	char *map;
+
+	ok(fallocate(fd, 0, 0, 8 * BLOCK));
+	fails(lseek(fd, 0, SEEK_DATA), ENXIO);
+	put(fd, 2 * BLOCK, BLOCK, 1);
+	map = mmap(NULL, 8 * BLOCK, PROT_WRITE, MAP_SHARED, fd, 0);
+	check(map != MAP_FAILED);
+	map[6 * BLOCK] = 1;
+	ok(munmap(map, 8 * BLOCK));
+	ok(fsync(fd));
+	equal(posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED), 0);
+	equal(lseek(fd, 2 * BLOCK, SEEK_DATA), 2 * BLOCK);
+	equal(lseek(fd, 6 * BLOCK, SEEK_DATA), 6 * BLOCK);
 }
 
 static void trim_is_protected(void)
