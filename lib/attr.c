@@ -6,9 +6,6 @@
 
 #include "volume.h"
 
-#define KNOWN_FLAGS	(SIMPLEFS_FLAG_IMMUTABLE | SIMPLEFS_FLAG_APPEND | \
-			 SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME)
-
 static struct timespec time_out(struct timespec64 time)
 {
 	return (struct timespec){ .tv_sec = time.tv_sec, .tv_nsec = time.tv_nsec };
@@ -67,7 +64,7 @@ static int set_attrs(struct sfs *vol, struct simplefs_inode *inode, const struct
 	if (((which & SFS_SET_ATIME) && !valid_time(st->atime)) ||
 	    ((which & SFS_SET_MTIME) && !valid_time(st->mtime)))
 		return -EINVAL;
-	if ((which & SFS_SET_FLAGS) && (st->flags & ~(vol->fs.full ? KNOWN_FLAGS : 0)))
+	if ((which & SFS_SET_FLAGS) && (st->flags & ~(vol->fs.full ? SIMPLEFS_KNOWN_FLAGS : 0)))
 		return -EOPNOTSUPP;
 	err = simplefs_begin(&vol->fs, 0);
 	if (err)

@@ -318,23 +318,6 @@ static int punch(struct sfs *vol, struct simplefs_inode *inode, u64 pos, u64 end
 	return end_change(vol, inode, err);
 }
 
-/* Refuses, before anything changes, a range whose holes plainly cannot be filled. */
-static int check_room(struct simplefs_inode *inode, u64 pos, u64 end)
-{
-	struct simplefs_extent ext;
-	u32 need = 0;
-
-	for (; pos < end; pos = extent_end(&ext)) {
-		int err = map_bytes(inode, pos, end, &ext);
-
-		if (err)
-			return err;
-		if (!ext.block)
-			need += ext.len + ext.len / SIMPLEFS_POINTERS;
-	}
-	return need > simplefs_free_blocks(inode->fs) ? -ENOSPC : 0;
-}
-
 static int allocate(struct sfs *vol, struct simplefs_inode *inode, int mode, u64 pos, u64 len)
 {
 	struct piece piece = {
@@ -351,7 +334,8 @@ static int allocate(struct sfs *vol, struct simplefs_inode *inode, int mode, u64
 	if ((mode & ~(FALLOC_FL_KEEP_SIZE | FALLOC_FL_ZERO_RANGE)) ||
 	    ((mode & FALLOC_FL_KEEP_SIZE) && piece.end > inode->size))
 		return -EOPNOTSUPP;
-	return check_room(inode, pos, piece.end) ?: write_piece(vol, inode, &piece);
+	return simplefs_check_room(inode, pos / BLOCK, simplefs_blocks_for(piece.end)) ?:
+	       write_piece(vol, inode, &piece);
 }
 
 int sfs_fallocate(struct sfs *vol, uint64_t file, int mode, uint64_t offset, uint64_t len)

@@ -106,7 +106,7 @@ static bool read_backing(const char *attribute, char path[PATH_MAX])
 	return len > 0;
 }
 
-static bool same_file(const struct stat *a, const struct stat *b)
+bool sfs_same_file(const struct stat *a, const struct stat *b)
 {
 	if (S_ISBLK(a->st_mode) && S_ISBLK(b->st_mode))
 		return a->st_rdev == b->st_rdev;
@@ -120,9 +120,9 @@ static int check_loop(const char *attribute, const struct stat *image, const str
 	struct stat st;
 	int fd;
 
-	if (!read_backing(attribute, path) || stat(path, &st) || !same_file(&st, image) ||
+	if (!read_backing(attribute, path) || stat(path, &st) || !sfs_same_file(&st, image) ||
 	    sscanf(attribute, "/sys/block/%32[^/]", device + strlen(device)) != 1 ||
-	    (!stat(device, &st) && same_file(&st, ours)))
+	    (!stat(device, &st) && sfs_same_file(&st, ours)))
 		return 0;
 	fd = open(device, O_RDONLY | O_EXCL | O_CLOEXEC);
 	if (fd < 0)

@@ -63,12 +63,6 @@ static u32 free_inumber(struct simplefs_fs *fs)
 	return simplefs_bitmap_next_clear(&fs->inodes, 1, fs->ninodes);
 }
 
-static int count_blocks(void *inode, const struct simplefs_extent *ext)
-{
-	((struct simplefs_inode *)inode)->blocks += ext->len;
-	return 0;
-}
-
 /* Gives the bare file @from a record at inumber @to, and that as its name in the root. */
 static int adopt(struct upgrade *up, u32 from, u32 to)
 {
@@ -86,7 +80,7 @@ static int adopt(struct upgrade *up, u32 from, u32 to)
 	sfs_default_attrs(&inode, S_IFREG | 0644, up->format->uid, up->format->gid, up->now);
 	inode.links = 0;
 	err = simplefs_add_spares(fs) ?:
-	      simplefs_walk(&inode, 0, U32_MAX, count_blocks, &inode) ?:
+	      simplefs_count_blocks(&inode) ?:
 	      simplefs_inode_attach(&inode) ?:
 	      simplefs_name_add(&up->root, &name, &inode, up->now);
 	simplefs_inode_release(&inode);

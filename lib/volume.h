@@ -85,6 +85,8 @@ void sfs_fill_stat(const struct simplefs_inode *inode, struct sfs_stat *st);
 /* disk.c, for a disk from sfs_disk_open(). */
 int sfs_disk_grow(struct sfs_disk *disk, u64 nblocks);
 int sfs_disk_fd(struct sfs_disk *disk);
+/* Two nodes for one block device count as the same. */
+bool sfs_same_file(const struct stat *a, const struct stat *b);
 
 /* format.c */
 #define SFS_MIN_BLOCKS	3U

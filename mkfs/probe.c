@@ -6,14 +6,6 @@
 
 #include "mkfs.h"
 
-static bool is_our_magic(u32 magic)
-{
-	for (const struct simplefs_variant *v = simplefs_variants; v->name; v++)
-		if (magic == v->magic)
-			return true;
-	return magic == SIMPLEFS_MAGIC_GUARD;
-}
-
 /*
  * Whether an image of ours accounts for a signature at byte @offset, as some
  * file's content or as a part of its extension. Our magic alone proves nothing:
@@ -23,7 +15,7 @@ static bool is_ours(struct sfs_disk *disk, u64 offset)
 {
 	struct simplefs_super super[SFS_BLOCK_SIZE / sizeof(struct simplefs_super)];
 
-	if (shim_read(disk, 0, 1, super) || !is_our_magic(le32_to_cpu(super->magic)))
+	if (shim_read(disk, 0, 1, super) || !simplefs_variant_of(le32_to_cpu(super->magic)))
 		return false;
 	if (offset < sizeof(*super))
 		return le32_to_cpu(super->checksum) == simplefs_super_checksum(super);

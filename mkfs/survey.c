@@ -10,7 +10,6 @@
 
 #include "mkfs.h"
 
-#define SEALED_ROOM	(SIMPLEFS_BLOCK_SIZE - sizeof(struct simplefs_seal))
 #define LARGEST_BLOCKS	(SIMPLEFS_DIRECT + simplefs_span(1) + simplefs_span(2) + simplefs_span(3))
 /* Inode 0, the attribute table and the journal. */
 #define SYSTEM_FILES	3
@@ -117,10 +116,10 @@ static u64 directory_blocks(const struct source *dir)
 	u64 count = 0;
 
 	for (size_t i = 0; i < dir->nentries; i++) {
-		size_t len = ALIGN(sizeof(struct simplefs_dirent) + strlen(dir->entries[i].name), 4);
+		size_t len = simplefs_dirent_size(strlen(dir->entries[i].name));
 
 		if (len > room) {
-			room = SEALED_ROOM;
+			room = SIMPLEFS_ENTRY_ROOM;
 			count++;
 		}
 		room -= len;
@@ -130,7 +129,7 @@ static u64 directory_blocks(const struct source *dir)
 
 static void add_xattr_size(void *total, const char *name, const void *value, size_t size)
 {
-	*(size_t *)total += ALIGN(sizeof(struct simplefs_xattr) + strlen(name) + size, 4);
+	*(size_t *)total += simplefs_xattr_size(strlen(name), size);
 }
 
 static bool has_xattrs(const char *path)
@@ -138,9 +137,9 @@ static bool has_xattrs(const char *path)
 	size_t total = 0;
 
 	each_xattr(path, add_xattr_size, &total);
-	if (total > SEALED_ROOM)
+	if (total > SIMPLEFS_ENTRY_ROOM)
 		die("%s: its extended attributes take %zu bytes, and a file has room for %zu", path,
-		    total, SEALED_ROOM);
+		    total, SIMPLEFS_ENTRY_ROOM);
 	return total;
 }
 

@@ -7,9 +7,6 @@
 
 #include "simplefs.h"
 
-#define ALL_FLAGS	(SIMPLEFS_FLAG_IMMUTABLE | SIMPLEFS_FLAG_APPEND | \
-			 SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME)
-
 static_assert(SIMPLEFS_FLAG_IMMUTABLE == FS_IMMUTABLE_FL && SIMPLEFS_FLAG_APPEND == FS_APPEND_FL &&
 	      SIMPLEFS_FLAG_NODUMP == FS_NODUMP_FL && SIMPLEFS_FLAG_NOATIME == FS_NOATIME_FL);
 
@@ -85,7 +82,7 @@ int simplefs_setattr(struct mnt_idmap *idmap, struct dentry *dentry, struct iatt
 
 int simplefs_fileattr_get(struct dentry *dentry, struct fileattr *fa)
 {
-	fileattr_fill_flags(fa, simplefs_core(d_inode(dentry))->flags & ALL_FLAGS);
+	fileattr_fill_flags(fa, simplefs_core(d_inode(dentry))->flags & SIMPLEFS_KNOWN_FLAGS);
 	return 0;
 }
 
@@ -95,12 +92,12 @@ int simplefs_fileattr_set(struct mnt_idmap *idmap, struct dentry *dentry, struct
 	struct simplefs_inode *core = simplefs_core(inode);
 	int err;
 
-	if (!core->fs->full || fileattr_has_fsx(fa) || (fa->flags & ~ALL_FLAGS))
+	if (!core->fs->full || fileattr_has_fsx(fa) || (fa->flags & ~SIMPLEFS_KNOWN_FLAGS))
 		return -EOPNOTSUPP;
 	err = simplefs_begin(core->fs, 0);
 	if (err)
 		return err;
-	core->flags = (core->flags & ~ALL_FLAGS) | fa->flags;
+	core->flags = (core->flags & ~SIMPLEFS_KNOWN_FLAGS) | fa->flags;
 	simplefs_apply_flags(inode);
 	inode_set_ctime_current(inode);
 	simplefs_copy_to_core(inode);

@@ -5,8 +5,6 @@
  */
 #include "simplefs.h"
 
-#define INHERITED_FLAGS	(SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME)
-
 static struct kmem_cache *simplefs_inode_cache;
 
 static void init_once(void *object)
@@ -196,7 +194,7 @@ static int create_in_core(struct inode *inode, struct inode *dir, dev_t rdev, u3
 	core->rdev = new_encode_dev(rdev);
 	core->generation = get_random_u32();
 	if (S_ISREG(inode->i_mode) || S_ISDIR(inode->i_mode))
-		core->flags = simplefs_core(dir)->flags & INHERITED_FLAGS;
+		core->flags = simplefs_core(dir)->flags & SIMPLEFS_INHERITED_FLAGS;
 
 	err = simplefs_begin(fs, SIMPLEFS_WANT_BLOCK);
 	if (err)

@@ -124,6 +124,7 @@ int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext)
 	struct simplefs_fs *fs = si->core.fs;
 	int ret = simplefs_lookup_blocks(inode, ext);
 
+	/* An overwrite needs only the shared lock. A hole is looked up again under the other. */
 	if (ret != SIMPLEFS_HOLE)
 		return ret;
 	ret = simplefs_begin(fs, ext->height + 1);

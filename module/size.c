@@ -134,25 +134,18 @@ static int punch(struct inode *inode, loff_t start, loff_t end)
 	return err;
 }
 
-/* Refuses, before anything changes, a range whose holes cannot all be filled. */
-static int check_room(struct inode *inode, u32 index, u32 end)
+/* Refuses before anything changes. Cached data is written first, or it would count as holes. */
+static int check_room(struct inode *inode, loff_t start, loff_t end)
 {
-	struct simplefs_fs *fs = simplefs_fs(inode->i_sb);
-	struct simplefs_extent ext = { .index = index };
-	u32 need = 0;
+	struct simplefs_inode *core = simplefs_core(inode);
+	int err = filemap_write_and_wait_range(inode->i_mapping, start, end - 1);
 
-	for (; ext.index < end; ext.index += ext.len) {
-		int state;
-
-		ext.len = end - ext.index;
-		state = simplefs_lookup_blocks(inode, &ext);
-		if (state < 0)
-			return state;
-		if (state == SIMPLEFS_HOLE)
-			need += ext.len + ext.len / SIMPLEFS_POINTERS;
-	}
-	/* Only an estimate: others allocate meanwhile. */
-	return need > data_race(simplefs_free_blocks(fs)) ? -ENOSPC : 0;
+	if (err)
+		return err;
+	down_read(&core->fs->lock);
+	err = simplefs_check_room(core, start >> SIMPLEFS_BLOCK_BITS, simplefs_blocks_for(end));
+	up_read(&core->fs->lock);
+	return err;
 }
 
 /*
@@ -227,7 +220,7 @@ static int do_fallocate(struct file *file, int mode, loff_t start, loff_t end)
 	/* The scan would not find a block past the size. */
 	if (end > inode->i_size)
 		err = mode & FALLOC_FL_KEEP_SIZE ? -EOPNOTSUPP : inode_newsize_ok(inode, end);
-	err = err ?: check_room(inode, start >> SIMPLEFS_BLOCK_BITS, simplefs_blocks_for(end));
+	err = err ?: check_room(inode, start, end);
 	err = err ?: file_modified(file);
 	if (!err && (mode & FALLOC_FL_ZERO_RANGE))
 		err = punch(inode, start, end);

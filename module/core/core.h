@@ -19,6 +19,11 @@
 /* No inode has this number. It is the one directory of a bare image. */
 #define SIMPLEFS_NO_INO		U32_MAX
 
+/* The flags that a new file takes from its directory, and all that can be set. */
+#define SIMPLEFS_INHERITED_FLAGS (SIMPLEFS_FLAG_NODUMP | SIMPLEFS_FLAG_NOATIME)
+#define SIMPLEFS_KNOWN_FLAGS \
+	(SIMPLEFS_INHERITED_FLAGS | SIMPLEFS_FLAG_IMMUTABLE | SIMPLEFS_FLAG_APPEND)
+
 struct simplefs_variant {
 	const char *name;
 	u32 magic;
@@ -176,6 +181,8 @@ static inline u32 simplefs_usable_blocks(const struct simplefs_fs *fs)
 
 /* superblock.c */
 extern const struct simplefs_variant simplefs_variants[];	/* ends with a NULL name */
+/* NULL if @magic is none of ours. */
+const struct simplefs_variant *simplefs_variant_of(u32 magic);
 u32 simplefs_super_checksum(const struct simplefs_super *super);
 int simplefs_super_read(struct simplefs_fs *fs);
 /* Writes fs->super, without a flush. Needs journal.mutex. */
@@ -242,6 +249,8 @@ void simplefs_runs_clear(struct simplefs_fs *fs, struct list_head *runs, bool re
 /* map.c */
 /* [read] The longest extent from @index, up to @max blocks. */
 int simplefs_map(struct simplefs_inode *inode, u32 index, u32 max, struct simplefs_extent *ext);
+/* [read] -ENOSPC if the holes from @index to @end plainly cannot all be filled. */
+int simplefs_check_room(struct simplefs_inode *inode, u32 index, u32 end);
 /* How many blocks from @index on have their pointers side by side. */
 u32 simplefs_leaf_room(const struct simplefs_fs *fs, u32 index);
 /*
@@ -262,6 +271,8 @@ typedef int (*simplefs_visit_t)(void *ctx, const struct simplefs_extent *ext);
  */
 int simplefs_walk(struct simplefs_inode *inode, u32 first, u32 end, simplefs_visit_t visit,
 		  void *ctx);
+/* [read] Adds up inode->blocks, for a file that has no record to say. */
+int simplefs_count_blocks(struct simplefs_inode *inode);
 /* [read] Starts to read blocks @first to @end of a file of metadata. */
 void simplefs_file_ahead(struct simplefs_inode *inode, u32 first, u32 end);
 

@@ -6,10 +6,8 @@
  */
 #include "dir.h"
 
-#define FIRST_ENTRY	sizeof(struct simplefs_seal)
-
 #define for_each_entry(de, bh)							\
-	for ((de) = (void *)(bh)->b_data + FIRST_ENTRY;				\
+	for ((de) = (void *)(bh)->b_data + SIMPLEFS_FIRST_ENTRY;		\
 	     (char *)(de) < (bh)->b_data + SIMPLEFS_BLOCK_SIZE; (de) = next_entry(de))
 
 static struct simplefs_dirent *next_entry(struct simplefs_dirent *de)
@@ -52,7 +50,7 @@ const char *simplefs_dir_check(const void *data)
 	const char *why = NULL;
 	u32 length;
 
-	for (u32 at = FIRST_ENTRY; at < SIMPLEFS_BLOCK_SIZE && !why; at += length) {
+	for (u32 at = SIMPLEFS_FIRST_ENTRY; at < SIMPLEFS_BLOCK_SIZE && !why; at += length) {
 		const struct simplefs_dirent *de = data + at;
 
 		if (at + sizeof(*de) > SIMPLEFS_BLOCK_SIZE)
@@ -83,7 +81,7 @@ int simplefs_dir_list(struct simplefs_inode *dir, u64 *pos, simplefs_emit_t emit
 		struct buffer_head *bh;
 
 		down_read(&dir->fs->lock);
-		if (*pos < FIRST_ENTRY && dir->size > SIMPLEFS_BLOCK_SIZE && !dir->index)
+		if (*pos < SIMPLEFS_FIRST_ENTRY && dir->size > SIMPLEFS_BLOCK_SIZE && !dir->index)
 			simplefs_file_ahead(dir, 0, U32_MAX);
 		bh = read_dir_block(dir, index);
 		up_read(&dir->fs->lock);
@@ -212,9 +210,9 @@ static struct buffer_head *add_dir_block(struct simplefs_inode *dir, u32 nr)
 	if (IS_ERR(bh))
 		return bh;
 	simplefs_seal_init(dir, bh);
-	de = (void *)bh->b_data + FIRST_ENTRY;
-	de->length = cpu_to_le16(SIMPLEFS_DIR_ROOM);
-	dir->index->gaps[nr] = SIMPLEFS_DIR_ROOM;
+	de = (void *)bh->b_data + SIMPLEFS_FIRST_ENTRY;
+	de->length = cpu_to_le16(SIMPLEFS_ENTRY_ROOM);
+	dir->index->gaps[nr] = SIMPLEFS_ENTRY_ROOM;
 	return bh;
 }
 
@@ -287,7 +285,7 @@ static void shrink(struct simplefs_inode *dir)
 {
 	u32 blocks = simplefs_blocks_for(dir->size);
 
-	while (blocks && dir->index->gaps[blocks - 1] == SIMPLEFS_DIR_ROOM)
+	while (blocks && dir->index->gaps[blocks - 1] == SIMPLEFS_ENTRY_ROOM)
 		blocks--;
 	if (simplefs_bytes(blocks) < dir->size)
 		simplefs_resize(dir, simplefs_bytes(blocks));

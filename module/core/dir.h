@@ -7,9 +7,6 @@
 
 #include "core.h"
 
-/* The room for entries in a block, all of it one gap when the block is empty. */
-#define SIMPLEFS_DIR_ROOM	(SIMPLEFS_BLOCK_SIZE - sizeof(struct simplefs_seal))
-
 /* What is known of a directory without reading it. It goes with the cached inode. */
 struct simplefs_index {
 	/* An open hash table of the entries' positions. No entry is at 0. */
@@ -40,11 +37,6 @@ struct simplefs_entry {
 	u32 index;		/* of the block */
 	u32 hash;
 };
-
-static inline u32 simplefs_dirent_size(u32 name_len)
-{
-	return ALIGN(sizeof(struct simplefs_dirent) + name_len, 4);
-}
 
 static inline u8 simplefs_dirent_type(u16 mode)
 {

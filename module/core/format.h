@@ -118,6 +118,10 @@ struct simplefs_seal {
 
 static_assert(sizeof(struct simplefs_seal) == 8);
 
+/* Where the entries of such a block start, and the room that they have. */
+#define SIMPLEFS_FIRST_ENTRY	sizeof(struct simplefs_seal)
+#define SIMPLEFS_ENTRY_ROOM	(SIMPLEFS_BLOCK_SIZE - SIMPLEFS_FIRST_ENTRY)
+
 #define SIMPLEFS_NAME_MAX	255
 #define SIMPLEFS_DIR_MAX_BLOCKS	(1U << 18)
 
@@ -132,6 +136,11 @@ struct simplefs_dirent {
 
 static_assert(sizeof(struct simplefs_dirent) == 8);
 
+static inline u32 simplefs_dirent_size(u32 name_len)
+{
+	return ALIGN(sizeof(struct simplefs_dirent) + name_len, 4);
+}
+
 /* Entries follow the seal, each padded to 4 bytes, until one has no name. */
 struct simplefs_xattr {
 	__le16 value_len;
@@ -141,6 +150,11 @@ struct simplefs_xattr {
 };
 
 static_assert(sizeof(struct simplefs_xattr) == 4);
+
+static inline u32 simplefs_xattr_size(u32 name_len, u32 value_len)
+{
+	return ALIGN(sizeof(struct simplefs_xattr) + name_len + value_len, 4);
+}
 
 #define SIMPLEFS_JOURNAL_MIN	24U
 #define SIMPLEFS_JOURNAL_MAX	1029U

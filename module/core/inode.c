@@ -44,12 +44,6 @@ static void release_blocks(struct simplefs_inode *inode)
 	inode->record_bh = NULL;
 }
 
-static int count_blocks(void *inode, const struct simplefs_extent *ext)
-{
-	((struct simplefs_inode *)inode)->blocks += ext->len;
-	return 0;
-}
-
 int simplefs_inode_read(struct simplefs_fs *fs, struct simplefs_inode *inode, u32 ino)
 {
 	struct buffer_head *table, *records;
@@ -83,7 +77,7 @@ int simplefs_inode_read(struct simplefs_fs *fs, struct simplefs_inode *inode, u3
 	/* It may have been changed in this transaction, and then left the cache. */
 	inode->tid = fs->journal.tid;
 	inode->data_tid = fs->journal.tid;
-	return records ? 0 : simplefs_walk(inode, 0, U32_MAX, count_blocks, inode);
+	return records ? 0 : simplefs_count_blocks(inode);
 }
 
 static void set_guarded(struct simplefs_inode *inode, bool guarded)

@@ -122,6 +122,22 @@ int simplefs_map(struct simplefs_inode *inode, u32 index, u32 max, struct simple
 	return err;
 }
 
+int simplefs_check_room(struct simplefs_inode *inode, u32 index, u32 end)
+{
+	struct simplefs_extent ext;
+	u32 need = 0;
+
+	for (; index < end; index += ext.len) {
+		int err = simplefs_map(inode, index, end - index, &ext);
+
+		if (err)
+			return err;
+		if (!ext.block)
+			need += ext.len + ext.len / SIMPLEFS_POINTERS;
+	}
+	return need > simplefs_free_blocks(inode->fs) ? -ENOSPC : 0;
+}
+
 /* Makes the pointer blocks that @path lacks, all or none, and follows them. */
 static int extend(struct simplefs_inode *inode, u32 index, struct descent *path)
 {
@@ -266,6 +282,17 @@ int simplefs_walk(struct simplefs_inode *inode, u32 first, u32 end, simplefs_vis
 		index += simplefs_span(height);
 	}
 	return err;
+}
+
+static int count_run(void *blocks, const struct simplefs_extent *ext)
+{
+	*(u32 *)blocks += ext->len;
+	return 0;
+}
+
+int simplefs_count_blocks(struct simplefs_inode *inode)
+{
+	return simplefs_walk(inode, 0, U32_MAX, count_run, &inode->blocks);
 }
 
 static int read_run_ahead(void *fs, const struct simplefs_extent *ext)

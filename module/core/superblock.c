@@ -12,7 +12,7 @@ const struct simplefs_variant simplefs_variants[] = {
 	{ }
 };
 
-static const struct simplefs_variant *find_variant(u32 magic)
+const struct simplefs_variant *simplefs_variant_of(u32 magic)
 {
 	if (magic == SIMPLEFS_MAGIC_GUARD)
 		return simplefs_variants;
@@ -36,10 +36,10 @@ static int read_geometry(struct simplefs_fs *fs)
 	u32 nblocks = le32_to_cpu(fs->super->nblocks);
 	u32 table = le32_to_cpu(fs->super->ninodeblocks);
 
-	fs->variant = find_variant(magic);
+	fs->variant = simplefs_variant_of(magic);
 	if (!fs->variant) {
 		simplefs_tell(fs->sb, false, "unknown magic 0x%08x: %s", magic,
-			      find_variant(swab32(magic)) ?
+			      simplefs_variant_of(swab32(magic)) ?
 			      "a SimpleFS magic byte-swapped, but the format is little-endian" :
 			      "this is not a SimpleFS image");
 		return -EINVAL;

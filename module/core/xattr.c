@@ -5,16 +5,9 @@
  */
 #include "core.h"
 
-#define FIRST_ENTRY	sizeof(struct simplefs_seal)
-
-static u32 entry_size(size_t name_len, size_t value_len)
-{
-	return ALIGN(sizeof(struct simplefs_xattr) + name_len + value_len, 4);
-}
-
 static u32 size_of(const struct simplefs_xattr *x)
 {
-	return entry_size(x->name_len, le16_to_cpu(x->value_len));
+	return simplefs_xattr_size(x->name_len, le16_to_cpu(x->value_len));
 }
 
 /* The entry at offset @at, or NULL at the end. */
@@ -26,7 +19,7 @@ static const struct simplefs_xattr *entry_at(const void *data, u32 at)
 }
 
 #define for_each_entry(x, at, data) \
-	for ((at) = FIRST_ENTRY; ((x) = entry_at(data, at)); (at) += size_of(x))
+	for ((at) = SIMPLEFS_FIRST_ENTRY; ((x) = entry_at(data, at)); (at) += size_of(x))
 
 const char *simplefs_xattr_check(const void *data)
 {
@@ -55,7 +48,7 @@ static u32 find(const struct buffer_head *bh, const char *name, u32 *end)
 	size_t len = strlen(name);
 	u32 found = 0;
 
-	*end = FIRST_ENTRY;
+	*end = SIMPLEFS_FIRST_ENTRY;
 	if (bh)
 		for_each_entry(x, *end, bh->b_data)
 			if (x->name_len == len && !memcmp(x->text, name, len))
@@ -157,7 +150,7 @@ int simplefs_xattr_set(struct simplefs_inode *inode, const char *name, const voi
 		return PTR_ERR(bh);
 	at = find(bh, name, &end);
 	old = at ? size_of((void *)bh->b_data + at) : 0;
-	new = value ? entry_size(name_len, size) : 0;
+	new = value ? simplefs_xattr_size(name_len, size) : 0;
 
 	if (at && (flags & XATTR_CREATE))
 		err = -EEXIST;
@@ -165,7 +158,7 @@ int simplefs_xattr_set(struct simplefs_inode *inode, const char *name, const voi
 		err = -ENODATA;
 	else if (end - old + new > SIMPLEFS_BLOCK_SIZE)
 		err = -ENOSPC;
-	else if (!bh || end - old + new == FIRST_ENTRY)
+	else if (!bh || end - old + new == SIMPLEFS_FIRST_ENTRY)
 		err = toggle_block(inode, &bh);
 
 	if (!err && inode->xattr) {

@@ -6,8 +6,6 @@
  */
 #include "repair.h"
 
-#define FIRST_ENTRY	sizeof(struct simplefs_seal)
-
 union block {
 	struct simplefs_seal seal;
 	char bytes[SIMPLEFS_BLOCK_SIZE];
@@ -32,9 +30,9 @@ static bool is_entry(struct simplefs_fs *fs, const void *data, u32 at)
 	if (!de->ino || !simplefs_bitmap_test(&fs->inodes, le32_to_cpu(de->ino)) || !de->type ||
 	    at + size > SIMPLEFS_BLOCK_SIZE)
 		return false;
-	memcpy(alone.bytes + FIRST_ENTRY, de, size);
-	((struct simplefs_dirent *)(alone.bytes + FIRST_ENTRY))->length =
-		cpu_to_le16(SIMPLEFS_DIR_ROOM);
+	memcpy(alone.bytes + SIMPLEFS_FIRST_ENTRY, de, size);
+	((struct simplefs_dirent *)(alone.bytes + SIMPLEFS_FIRST_ENTRY))->length =
+		cpu_to_le16(SIMPLEFS_ENTRY_ROOM);
 	return !simplefs_dir_check(&alone);
 }
 
@@ -44,13 +42,13 @@ static bool is_entry(struct simplefs_fs *fs, const void *data, u32 at)
  */
 static u32 gather(struct simplefs_inode *dir, const union block *old, union block *new)
 {
-	struct simplefs_dirent *de = (void *)new->bytes + FIRST_ENTRY;
+	struct simplefs_dirent *de = (void *)new->bytes + SIMPLEFS_FIRST_ENTRY;
 	bool foreign = le32_to_cpu(old->seal.owner) != dir->ino &&
 		       le32_to_cpu(old->seal.checksum) == simplefs_seal_checksum(dir->fs, old);
-	u32 count = 0, to = FIRST_ENTRY, size;
+	u32 count = 0, to = SIMPLEFS_FIRST_ENTRY, size;
 
 	memset(new, 0, sizeof(*new));
-	for (u32 at = FIRST_ENTRY; at + sizeof(*de) < SIMPLEFS_BLOCK_SIZE && !foreign; at += size) {
+	for (u32 at = to; at + sizeof(*de) < SIMPLEFS_BLOCK_SIZE && !foreign; at += size) {
 		size = 4;
 		if (!is_entry(dir->fs, old, at))
 			continue;

@@ -9,25 +9,16 @@
 #include <unistd.h>
 
 #include "shell.h"
+#include "volume.h"
 
 static char buffer[256 * SFS_BLOCK_SIZE];
 
-static bool is_same_file(const char *path, const struct stat *other)
-{
-	struct stat st;
-
-	if (stat(path, &st))
-		return false;
-	if (S_ISBLK(st.st_mode) && S_ISBLK(other->st_mode))
-		return st.st_rdev == other->st_rdev;
-	return st.st_dev == other->st_dev && st.st_ino == other->st_ino;
-}
-
 static FILE *open_host_file(struct shell *sh, const char *path, const char *mode)
 {
+	struct stat st;
 	FILE *file;
 
-	if (is_same_file(path, &sh->image)) {
+	if (!stat(path, &st) && sfs_same_file(&st, &sh->image)) {
 		fail("%s is the image itself", path);
 		return NULL;
 	}
@@ -136,8 +127,7 @@ static enum outcome find_target(struct shell *sh, const char *source, mode_t mod
 
 	if (!sh->info.full || is_number(name))
 		return find_regular(sh, name, true, st);
-	if (*name && !sfs_resolve(sh->vol, name, &ino) && !sfs_stat(sh->vol, ino, st) &&
-	    S_ISDIR(st->mode)) {
+	if (*name && !stat_path(sh, name, st) && S_ISDIR(st->mode)) {
 		if (asprintf(&inside, "%s/%s", name, basename(source)) < 0)
 			inside = NULL;
 		name = must(inside);

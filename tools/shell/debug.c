@@ -9,14 +9,6 @@ struct report {
 	bool sfssh;
 };
 
-static bool is_known(u32 magic)
-{
-	for (const struct simplefs_variant *variant = simplefs_variants; variant->name; variant++)
-		if (variant->magic == magic)
-			return true;
-	return magic == SIMPLEFS_MAGIC_GUARD;
-}
-
 /* This much is shown of a disk that does not mount, too. */
 static enum outcome print_super(struct shell *sh)
 {
@@ -29,7 +21,7 @@ static enum outcome print_super(struct shell *sh)
 		return fail("%s: cannot read a superblock, which takes 4096 bytes", sh->path);
 	puts(sh->dialect->sfssh ? "SuperBlock:" : "superblock:");
 	printf("    magic number is %s\n",
-	       is_known(le32_to_cpu(block.super.magic)) ? "valid" : "invalid");
+	       simplefs_variant_of(le32_to_cpu(block.super.magic)) ? "valid" : "invalid");
 	printf("    %u blocks\n", le32_to_cpu(block.super.nblocks));
 	printf("    %u inode blocks\n", le32_to_cpu(block.super.ninodeblocks));
 	printf("    %u inodes\n", le32_to_cpu(block.super.ninodes));

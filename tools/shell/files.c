@@ -48,6 +48,13 @@ enum outcome find_file(struct shell *sh, const char *name, bool to_change, struc
 	return error ? fail_errno(name, error) : DONE;
 }
 
+int stat_path(struct shell *sh, const char *path, struct sfs_stat *st)
+{
+	uint32_t ino;
+
+	return sfs_resolve(sh->vol, path, &ino) ?: sfs_stat(sh->vol, ino, st);
+}
+
 static int find_place(struct shell *sh, const char *path, struct place *place)
 {
 	size_t end = strlen(path), start;
@@ -98,13 +105,11 @@ static enum outcome remove_path(struct shell *sh, const char *path)
 {
 	struct place place;
 	struct sfs_stat st;
-	uint32_t ino;
-	int error;
+	int error = stat_path(sh, path, &st);
 
-	error = sfs_resolve(sh->vol, path, &ino) ?: sfs_stat(sh->vol, ino, &st);
 	if (error)
 		return fail_errno(path, error);
-	if (ino == sh->info.root)
+	if (st.ino == sh->info.root)
 		return fail("the root directory cannot be removed");
 	error = find_place(sh, path, &place) ?:
 		remove_name(sh->vol, place.dir, place.name, S_ISDIR(st.mode));

@@ -126,16 +126,14 @@ enum outcome do_ls(struct shell *sh, char **arg)
 	enum outcome outcome = DONE;
 	struct listing list = { };
 	struct sfs_stat st;
-	uint32_t ino;
-	int error;
+	int error = stat_path(sh, path, &st);
 
-	error = sfs_resolve(sh->vol, path, &ino) ?: sfs_stat(sh->vol, ino, &st);
 	if (error)
 		return fail_errno(path, error);
 	if (!S_ISDIR(st.mode))
-		return print_entry(sh, path, ino);
+		return print_entry(sh, path, st.ino);
 
-	error = list_directory(sh->vol, ino, &list);
+	error = list_directory(sh->vol, st.ino, &list);
 	for (size_t i = 0; i < list.count; i++)
 		if (print_entry(sh, list.entry[i].name, list.entry[i].ino))
 			outcome = FAILED;

@@ -202,7 +202,7 @@ static int parse_options(struct shell *sh, int argc, char **argv, char **lines)
 			print_help(sh);
 			return EXIT_SUCCESS;
 		case 'V':
-			printf("%s %s\n", sh->dialect->name, SIMPLEFS_VERSION);
+			printf("%s %s\n", sh->dialect->name, VERSION);
 			return EXIT_SUCCESS;
 		default:
 			print_usage(sh, stderr);

@@ -9,7 +9,7 @@ TOOLS += $(SHELL_NAMES:%=$(B)/%)
 PACKAGES += libedit-dev
 
 $(SHELL_OBJECTS) $(SHELL_SANITIZED): override CPPFLAGS += $(LIB_CPPFLAGS) \
-	-DSIMPLEFS_VERSION='"$(VERSION)"'
+	-DVERSION='"$(VERSION)"'
 
 $(B)/simplefs: $(SHELL_OBJECTS) $(LIB)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -ledit

@@ -101,6 +101,7 @@ enum outcome do_df(struct shell *sh, char **arg);
 
 /* files.c */
 enum outcome find_file(struct shell *sh, const char *name, bool to_change, struct sfs_stat *st);
+int stat_path(struct shell *sh, const char *path, struct sfs_stat *st);
 enum outcome make_file(struct shell *sh, const char *path, mode_t mode, struct sfs_stat *st);
 enum outcome do_create(struct shell *sh, char **arg);
 enum outcome do_delete(struct shell *sh, char **arg);
