@@ -23,15 +23,19 @@ follows. Without it all of _device_ is used. A file is lengthened to _size_, and
 never shortened. A missing file is created, though not under /dev. A missing or
 empty file gets 64 MiB if there is no _size_.
 
-A simplefs image on _device_ is overwritten without a question. Another file
-system or a partition table needs *-f*. A device that is mounted, a file that is
+The inode table, a tenth of the disk and at most 128 GiB, must be all zeros. That
+is quick in a file, or on a device that can zero by itself. On another device the
+table is read, and written where it holds something else; *-N* makes it shorter.
+
+A simplefs image in a file is overwritten without a question. One on a block
+device needs *-f*, as does another file system or a partition table. A device that is mounted, a file that is
 mounted through a loop device and a file that another program has locked are
 always refused.
 
 # OPTIONS
 
 *-f*, *--force*
-	Overwrite another file system or a partition table, and wipe its signature.
+	Overwrite any file system or partition table, and wipe its signature.
 
 *-q*, *--quiet*
 	Print only errors and notices.

@@ -12,6 +12,8 @@
 
 #include "volume.h"
 
+#define ZERO_BLOCKS	256U
+
 struct file_disk {
 	struct sfs_disk disk;
 	int fd;
@@ -57,23 +59,37 @@ static int file_write(struct sfs_disk *disk, uint32_t block, uint32_t count, con
 }
 
 /*
- * Where no hole can be punched, only what is not zeros already is written. That
- * spares flash, and keeps a thin volume from taking a tenth of its size at mkfs.
+ * Writes only over what is not zeros already. That spares flash, and keeps a thin
+ * volume from taking a tenth of its size at mkfs.
  */
-static int file_zero(struct sfs_disk *disk, uint32_t block, uint32_t count)
+static int write_zeros(struct sfs_disk *disk, u32 block, u32 count)
 {
-	char data[SHIM_RUN_BLOCKS * SFS_BLOCK_SIZE];
-	int err = 0;
+	char *data = aligned_alloc(SFS_BLOCK_SIZE, simplefs_bytes(ZERO_BLOCKS));
+	int err = data ? 0 : -ENOMEM;
 
-	if (!fallocate(to_file(disk)->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-		       simplefs_bytes(block), simplefs_bytes(count)))
-		return 0;
 	for (u32 n; count && !err; block += n, count -= n) {
-		n = min(count, SHIM_RUN_BLOCKS);
+		n = min(count, ZERO_BLOCKS);
 		/* A sector that cannot be read is often mended by writing it. */
 		if (file_read(disk, block, n, data) || memchr_inv(data, 0, simplefs_bytes(n)))
 			err = file_write(disk, block, n, memset(data, 0, simplefs_bytes(n)));
 	}
+	free(data);
+	return err;
+}
+
+static int file_zero(struct sfs_disk *disk, uint32_t block, uint32_t count)
+{
+	struct file_disk *file = to_file(disk);
+	int flags = fcntl(file->fd, F_GETFL), err;
+
+	if (!fallocate(file->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, simplefs_bytes(block),
+		       simplefs_bytes(count)))
+		return 0;
+	/* A table of up to 128 GiB would push all else out of the page cache. */
+	if (file->device)
+		fcntl(file->fd, F_SETFL, flags | O_DIRECT);
+	err = write_zeros(disk, block, count);
+	fcntl(file->fd, F_SETFL, flags);
 	return err;
 }
 

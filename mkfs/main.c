@@ -20,7 +20,7 @@ static const char usage[] =
 "SIZE is in blocks of 4096 bytes, or in bytes with K, M, G or T. Without it all\n"
 "of DEVICE is used, and a missing or empty file gets 64M, or what -d needs.\n"
 "\n"
-"  -f, --force        overwrite another file system\n"
+"  -f, --force        overwrite another file system, or ours on a device\n"
 "  -q, --quiet        print only errors\n"
 "      --bare         the course format alone: no names, no journal\n"
 "      --variant V    simplefs, or the bare c0debabe, svsfs or simplefs-2022\n"
@@ -207,6 +207,14 @@ static void choose_size(struct job *job, u64 have, bool empty)
 	job->format.nblocks = job->nblocks;
 }
 
+/* An image file is made anew often, but a device of ours is as precious as any other. */
+static void clear_signatures(const struct job *job, struct sfs_disk *disk)
+{
+	if (!job->force)
+		refuse_used(job->device, disk, S_ISBLK(job->tree.image.st_mode));
+	wipe_signatures(job->device, disk);
+}
+
 static struct sfs_disk *open_device(struct job *job)
 {
 	struct stat *st = &job->tree.image;
@@ -229,10 +237,10 @@ static struct sfs_disk *open_device(struct job *job)
 	} else if (S_ISBLK(st->st_mode)) {
 		err = sfs_disk_grow(disk, job->nblocks);
 		if (!err)
-			clear_signatures(job->device, disk, job->force);
+			clear_signatures(job, disk);
 	} else {
 		if (st->st_size)
-			clear_signatures(job->device, disk, job->force);
+			clear_signatures(job, disk);
 		err = sfs_disk_grow(disk, job->nblocks);
 		/* Old bytes in the free blocks would make two builds differ. */
 		if (!err && st->st_size && job->reproducible)

@@ -17,8 +17,10 @@ void *checked(void *memory);
 void show_progress(const char *what, u64 done, u64 total);
 extern bool quiet;
 
-/* probe.c. Refuses another file system unless @force, and wipes its signature. */
-void clear_signatures(const char *device, struct sfs_disk *disk, bool force);
+/* probe.c */
+/* Refuses another file system or a partition table, and with @ours_too a simplefs image. */
+void refuse_used(const char *device, struct sfs_disk *disk, bool ours_too);
+void wipe_signatures(const char *device, struct sfs_disk *disk);
 
 /* A file of the tree that -d names. */
 struct source {

@@ -7,15 +7,13 @@
 #include "mkfs.h"
 
 /*
- * Whether an image of ours accounts for a signature at byte @offset, as some
- * file's content or as a part of its extension. Our magic alone proves nothing:
- * other formats may leave the first sector as they found it.
+ * Whether the image of ours that starts with @super accounts for a signature at
+ * byte @offset, as some file's content or as a part of its extension. Our magic
+ * alone proves nothing: other formats may leave the first sector as they found it.
  */
-static bool is_ours(struct sfs_disk *disk, u64 offset)
+static bool is_ours(const struct simplefs_super *super, u64 offset)
 {
-	struct simplefs_super super[SFS_BLOCK_SIZE / sizeof(struct simplefs_super)];
-
-	if (shim_read(disk, 0, 1, super) || !simplefs_variant_of(le32_to_cpu(super->magic)))
+	if (!simplefs_variant_of(le32_to_cpu(super->magic)))
 		return false;
 	if (offset < sizeof(*super))
 		return le32_to_cpu(super->checksum) == simplefs_super_checksum(super);
@@ -29,10 +27,12 @@ static const char *value_of(blkid_probe probe, const char *name)
 	return blkid_probe_lookup_value(probe, name, &value, NULL) ? NULL : value;
 }
 
-/* Wipes every signature, or else only refuses a foreign one. */
-static void probe_device(const char *device, struct sfs_disk *disk, bool wipe)
+/* Refuses a signature that is foreign to @super, or with no @super wipes every one. */
+static void probe_device(const char *device, struct sfs_disk *disk,
+			 const struct simplefs_super *super)
 {
 	blkid_probe probe = checked(blkid_new_probe());
+	bool wipe = !super;
 	int status;
 
 	if (blkid_probe_set_device(probe, sfs_disk_fd(disk), 0, 0))
@@ -52,7 +52,7 @@ static void probe_device(const char *device, struct sfs_disk *disk, bool wipe)
 			continue;
 		if (wipe && blkid_do_wipe(probe, false))
 			die("%s: cannot wipe the %s %s", device, type, kind);
-		if (!wipe && !(offset && is_ours(disk, strtoull(offset, NULL, 10))))
+		if (!wipe && !(offset && is_ours(super, strtoull(offset, NULL, 10))))
 			die("%s has a %s of type %s; -f overwrites it", device, kind, type);
 	}
 	if (status < 0 && !wipe)
@@ -60,9 +60,18 @@ static void probe_device(const char *device, struct sfs_disk *disk, bool wipe)
 	blkid_free_probe(probe);
 }
 
-void clear_signatures(const char *device, struct sfs_disk *disk, bool force)
+void refuse_used(const char *device, struct sfs_disk *disk, bool ours_too)
 {
-	if (!force)
-		probe_device(device, disk, false);
-	probe_device(device, disk, true);
+	struct simplefs_super super[SFS_BLOCK_SIZE / sizeof(struct simplefs_super)] = { };
+
+	/* What is too short to read holds no image of ours. */
+	shim_read(disk, 0, 1, super);
+	probe_device(device, disk, super);
+	if (ours_too && simplefs_variant_of(le32_to_cpu(super->magic)))
+		die("%s holds a simplefs file system; -f overwrites it", device);
+}
+
+void wipe_signatures(const char *device, struct sfs_disk *disk)
+{
+	probe_device(device, disk, NULL);
 }

@@ -27,6 +27,15 @@ static ssize_t simplefs_read_iter(struct kiocb *iocb, struct iov_iter *to)
 	return ret;
 }
 
+static ssize_t simplefs_splice_read(struct file *file, loff_t *pos, struct pipe_inode_info *pipe,
+				    size_t len, unsigned int flags)
+{
+	if (simplefs_is_shut_down(file_inode(file)->i_sb))
+		return -EIO;
+	simplefs_read_neighbours(file);
+	return filemap_splice_read(file, pos, pipe, len, flags);
+}
+
 /* Returns how many bytes may be written. */
 static ssize_t prepare_write(struct kiocb *iocb, struct iov_iter *from)
 {
@@ -197,7 +206,7 @@ const struct file_operations simplefs_file_fops = {
 	.llseek		= simplefs_llseek,
 	.read_iter	= simplefs_read_iter,
 	.write_iter	= simplefs_write_iter,
-	.splice_read	= filemap_splice_read,
+	.splice_read	= simplefs_splice_read,
 	.splice_write	= iter_file_splice_write,
 	.mmap		= simplefs_mmap,
 	.fsync		= simplefs_fsync,

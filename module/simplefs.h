@@ -79,13 +79,15 @@ static inline struct simplefs_inode *simplefs_core(const struct inode *inode)
 	return &SIMPLEFS_I(inode)->core;
 }
 
-/* The error that changes get now, if any. */
+/* The error that changes get now, if any. Linux 6.1 has no ->shutdown to report a lost disk. */
 static inline int simplefs_stopped(const struct super_block *sb)
 {
+	if (test_bit(GD_DEAD, &sb->s_bdev->bd_disk->state))
+		return -EIO;
 	return READ_ONCE(simplefs_fs(sb)->error);
 }
 
-/* After the shutdown ioctl, reading fails too. */
+/* After the shutdown ioctl, or once the disk is gone, reading fails too. */
 static inline bool simplefs_is_shut_down(const struct super_block *sb)
 {
 	return simplefs_stopped(sb) == -EIO;

@@ -37,7 +37,7 @@ exits()
 new_image()
 {
 	[ -b "$image" ] || : >"$image"
-	mkfs.simplefs -q "$image" "$@"
+	mkfs.simplefs -qf "$image" "$@"
 }
 
 mount_image()

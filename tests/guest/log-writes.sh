@@ -15,7 +15,7 @@ for seed in $(seq "${SEEDS:-1}"); do
 		blkdiscard "$DISK"
 		dmsetup create logged --table "0 $((blocks * 8 + 8)) log-writes $DISK $DISK2"
 		# shellcheck disable=SC2046
-		mkfs.simplefs -q -N 256 $([ $kind = full ] || echo --bare) /dev/dm-0 $blocks
+		mkfs.simplefs -qf -N 256 $([ $kind = full ] || echo --bare) /dev/dm-0 $blocks
 		crash-guest work /dev/dm-0 /mnt $kind "$seed" "${STEPS:-600}" 0
 		dmsetup remove logged
 		crash-guest log "$DISK2" $blocks "${CUTS:-3}"

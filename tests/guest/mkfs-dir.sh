@@ -15,7 +15,7 @@ listing()
 # mount_copy TREE: it must list as the tree does.
 mount_copy()
 {
-	mkfs.simplefs -q -d "$1" "$image"
+	mkfs.simplefs -qf -d "$1" "$image"
 	mount_image
 	listing "$1" >before
 	listing /mnt | diff before -

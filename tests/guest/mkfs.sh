@@ -68,13 +68,17 @@ for target in "$image" "$DISK2" "$image"; do
 	made "$target" full "f0f03410 256 26 3328"
 done
 
-# A device that cannot zero by itself gets zeros only where it holds something else.
+# Our own image on a device needs -f. A device that cannot zero by itself gets
+# zeros only where it holds something else.
 modprobe dm-flakey
 dd if=/dev/urandom of="$DISK2" bs=4096 seek=1000 count=1 status=none
 dmsetup create plain --table "0 131072 flakey $DISK2 0 1 0"
-mkfs.simplefs -q /dev/dm-0
-written=$(awk '{ print $7 / 8 }' /sys/block/dm-0/stat)
-[ "$written" -lt 400 ] || fail "mkfs wrote $written blocks; the table alone has 1639"
+exits 1 "holds a simplefs.*-f" mkfs.simplefs /dev/dm-0
+made /dev/dm-0 full "f0f03410 256 26 3328"
+written=$(awk '{ print $7 }' /sys/block/dm-0/stat)
+mkfs.simplefs -qf /dev/dm-0
+written=$(awk "{ print (\$7 - $written) / 8 }" /sys/block/dm-0/stat)
+[ "$written" -lt 800 ] || fail "mkfs wrote $written blocks; the table alone has 1639"
 made /dev/dm-0 full "f0f03410 16384 1639 209792"
 dmsetup remove plain
 
