@@ -15,7 +15,7 @@ static ssize_t simplefs_read_iter(struct kiocb *iocb, struct iov_iter *to)
 	if (simplefs_is_shut_down(inode->i_sb))
 		return -EIO;
 	if (!(iocb->ki_flags & IOCB_DIRECT)) {
-		simplefs_read_neighbours(iocb->ki_filp);
+		simplefs_prepare_read(iocb->ki_filp, iocb->ki_pos);
 		return filemap_read(iocb, to, 0);
 	}
 	if (!iov_iter_count(to))
@@ -32,7 +32,7 @@ static ssize_t simplefs_splice_read(struct file *file, loff_t *pos, struct pipe_
 {
 	if (simplefs_is_shut_down(file_inode(file)->i_sb))
 		return -EIO;
-	simplefs_read_neighbours(file);
+	simplefs_prepare_read(file, *pos);
 	return filemap_splice_read(file, pos, pipe, len, flags);
 }
 
@@ -128,7 +128,10 @@ static ssize_t simplefs_write_iter(struct kiocb *iocb, struct iov_iter *from)
 	if (ret > 0)
 		ret = simplefs_iomap_write(iocb, from);
 	inode_unlock(inode);
-	return ret > 0 ? generic_write_sync(iocb, ret) : ret;
+	if (ret <= 0)
+		return ret;
+	simplefs_write_behind(inode->i_sb, iocb->ki_pos - ret, iocb->ki_pos);
+	return generic_write_sync(iocb, ret);
 }
 
 static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)

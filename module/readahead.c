@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reading ahead from one file into the next.
+ * Reading further ahead than the page cache would: in a long file, and from one
+ * small file into the next.
  *
  * Files made one after another get consecutive inumbers and lie side by side,
  * and a directory lists them in that order. So once small files are being read
@@ -10,6 +11,7 @@
 
 #include "simplefs.h"
 
+#define MAX_PAGES	(SZ_4M / PAGE_SIZE)
 #define SMALL_FILE	SZ_64K
 /* Bounds on the number of files read ahead, which doubles while the guesses hold. */
 #define MIN_FILES	4UL
@@ -42,7 +44,7 @@ static unsigned long next_window(struct simplefs_sb_info *sbi, unsigned long ino
 	return files;
 }
 
-void simplefs_read_neighbours(struct file *file)
+static void read_neighbours(struct file *file)
 {
 	struct inode *inode = file_inode(file);
 	struct simplefs_sb_info *sbi = SIMPLEFS_SB(inode->i_sb);
@@ -67,4 +69,14 @@ void simplefs_read_neighbours(struct file *file)
 		iput(next);
 	}
 	blk_finish_plug(&plug);
+}
+
+/* Call before a buffered read. One that streams gets a wider window each time it fills one. */
+void simplefs_prepare_read(struct file *file, loff_t pos)
+{
+	struct file_ra_state *ra = &file->f_ra;
+
+	if (pos == ra->prev_pos && ra->size >= ra->ra_pages && ra->ra_pages <= MAX_PAGES / 2)
+		ra->ra_pages *= 2;
+	read_neighbours(file);
 }

@@ -35,6 +35,7 @@ struct simplefs_sb_info {
 	struct workqueue_struct *ioend_queue;
 
 	struct delayed_work commit_work;
+	struct work_struct writeback_work;
 
 	/* The last small file that had to be read, and how many were read after it. */
 	unsigned long ahead_ino, ahead_files;
@@ -111,6 +112,8 @@ int simplefs_show_options(struct seq_file *seq, struct dentry *root);
 /* sync.c */
 void simplefs_commit_worker(struct work_struct *work);
 void simplefs_commit_soon(struct super_block *sb);
+void simplefs_writeback_worker(struct work_struct *work);
+void simplefs_write_behind(struct super_block *sb, loff_t start, loff_t end);
 /* Ends an operation that simplefs_begin() began. */
 void simplefs_done(struct super_block *sb);
 /* The same, for one that a user waits for: honours sync and dirsync. Returns @err or worse. */
@@ -149,7 +152,7 @@ long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 
 /* file.c, readahead.c */
 extern const struct file_operations simplefs_file_fops;
-void simplefs_read_neighbours(struct file *file);
+void simplefs_prepare_read(struct file *file, loff_t pos);
 
 /* size.c. The first three need i_rwsem exclusively. */
 int simplefs_prepare_growth(struct inode *inode, loff_t pos);

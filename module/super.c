@@ -37,6 +37,7 @@ static void simplefs_put_super(struct super_block *sb)
 	struct simplefs_sb_info *sbi = SIMPLEFS_SB(sb);
 
 	cancel_delayed_work_sync(&sbi->commit_work);
+	cancel_work_sync(&sbi->writeback_work);
 	destroy_workqueue(sbi->ioend_queue);
 	simplefs_make_read_only(&sbi->fs);
 	simplefs_unload(&sbi->fs);
@@ -137,6 +138,7 @@ static struct simplefs_sb_info *alloc_sb_info(struct super_block *sb,
 	INIT_LIST_HEAD(&sbi->ioends);
 	INIT_WORK(&sbi->ioend_work, simplefs_ioend_worker);
 	INIT_DELAYED_WORK(&sbi->commit_work, simplefs_commit_worker);
+	INIT_WORK(&sbi->writeback_work, simplefs_writeback_worker);
 	sbi->opts = *opts;
 	sbi->fs.sb = sb;
 	sbi->fs.device_blocks = sb_bdev_nr_blocks(sb);

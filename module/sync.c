@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * When commits happen: on request, and a few seconds after any change.
+ * When writeback and commits happen: on request, and a few seconds after any change.
  */
 #include <linux/writeback.h>
 
 #include "simplefs.h"
 
-#define COMMIT_INTERVAL	(5 * HZ)
+#define COMMIT_INTERVAL		(5 * HZ)
+#define WRITE_BEHIND_BITS	25	/* every 32 MiB */
 
 /* The data that this sends out is published, and so committed, by the next round. */
 void simplefs_commit_worker(struct work_struct *work)
@@ -23,6 +24,20 @@ void simplefs_commit_soon(struct super_block *sb)
 
 	if (!delayed_work_pending(work))
 		queue_delayed_work(system_freezable_wq, work, COMMIT_INTERVAL);
+}
+
+void simplefs_writeback_worker(struct work_struct *work)
+{
+	struct simplefs_sb_info *sbi = container_of(work, typeof(*sbi), writeback_work);
+
+	try_to_writeback_inodes_sb(sbi->fs.sb, WB_REASON_BACKGROUND);
+}
+
+/* Lets the disk work while a long file is being written. The writer does not wait for it. */
+void simplefs_write_behind(struct super_block *sb, loff_t start, loff_t end)
+{
+	if (start >> WRITE_BEHIND_BITS != end >> WRITE_BEHIND_BITS)
+		queue_work(system_unbound_wq, &SIMPLEFS_SB(sb)->writeback_work);
 }
 
 void simplefs_done(struct super_block *sb)

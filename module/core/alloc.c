@@ -10,11 +10,12 @@
 
 /* The share of the free blocks that data leaves to metadata while it can. */
 #define META_SHARE	32
-/* How many free runs are looked at before the longest of them will do. */
-#define SEARCH_RUNS	128
 /* Bounds on the room that is left behind a growing file. */
 #define MIN_WINDOW	256U
 #define MAX_WINDOW	32768U
+/* The rotors start again once this many blocks, and this share of those in use, are freed. */
+#define RESTART_BLOCKS	8192U
+#define RESTART_SHARE	64
 
 struct run {
 	struct list_head list;
@@ -35,22 +36,41 @@ static u32 free_len(struct simplefs_fs *fs, u32 block, u32 max)
 	return simplefs_bitmap_next_set(&fs->used, block, end) - block;
 }
 
-/* The start of a free run of @want blocks after @from, or of a long one, or 0. */
-static u32 find_run(struct simplefs_fs *fs, u32 from, u32 want)
+/*
+ * Rotor N moves up the disk through the free runs of at least 2^N blocks. So
+ * small files fill small gaps, and the long runs at the end are the last to go.
+ */
+static void restart_rotors(struct simplefs_fs *fs)
 {
-	u32 best = 0, best_len = 0, len;
+	for (u32 order = 0; order < SIMPLEFS_ROTORS; order++)
+		fs->rotor[order] = lowest_free(fs) + simplefs_available(fs) / META_SHARE;
+	fs->freed = 0;
+}
 
-	for (int i = 0; i < SEARCH_RUNS && best_len < want; i++, from += len) {
-		from = simplefs_bitmap_next_clear(&fs->used, from, fs->nblocks);
-		if (from == fs->nblocks)
-			break;
-		len = free_len(fs, from, want);
-		if (len > best_len) {
-			best = from;
-			best_len = len;
-		}
+/* The next run that rotor @order stops at, or 0. */
+static u32 turn_rotor(struct simplefs_fs *fs, u32 order)
+{
+	u32 block = fs->rotor[order], len = 0;
+
+	while (len < 1U << order && block < fs->nblocks) {
+		block = simplefs_bitmap_next_clear(&fs->used, block + len, fs->nblocks);
+		len = free_len(fs, block, 1U << order);
+		cond_resched();
 	}
-	return best;
+	for (; order < SIMPLEFS_ROTORS; order++)
+		fs->rotor[order] = max(fs->rotor[order], block);
+	return len ? block : 0;
+}
+
+/* A run that holds over half of @want blocks, or else as long a one as is left, or 0. */
+static u32 find_run(struct simplefs_fs *fs, u32 want)
+{
+	u32 block = 0;
+
+	for (u32 order = SIMPLEFS_ROTORS; !block && order--;)
+		if (want >> order)
+			block = turn_rotor(fs, order);
+	return block;
 }
 
 /* The block that would keep the file in one piece, if it is free, or 0. */
@@ -66,28 +86,43 @@ static u32 find_goal(struct simplefs_inode *inode, u32 index)
 }
 
 /*
- * New files follow one another from the rotor. It skips the room that a file
- * is likely to grow into, so files that grow together do not interleave. The
- * room is not reserved: the rotor's next round takes what was left of it.
+ * How many blocks the file is likely to ask for, from @ext on: the rest of what
+ * was announced by @ahead, or a window if it has outgrown that and has to move.
  */
-static u32 place_data(struct simplefs_inode *inode, u32 index, u32 ahead)
+static u32 foresee(struct simplefs_inode *inode, const struct simplefs_extent *ext, u32 ahead,
+		   bool moving)
+{
+	u32 want = inode->expected - ext->index;
+
+	if (!want || want > MAX_WINDOW) {
+		want = min(ahead, MAX_WINDOW);
+		inode->expected = ext->index + want;
+		if (moving && ext->index)
+			want = max(want, clamp(ext->index, MIN_WINDOW / 4, MAX_WINDOW / 4) * 4);
+	}
+	return max(want, ext->len);
+}
+
+/*
+ * The rotors skip the room that a file is likely to grow into, so files that grow
+ * together do not interleave. It is not reserved: their next round takes what is left.
+ */
+static u32 place_data(struct simplefs_inode *inode, const struct simplefs_extent *ext, u32 ahead)
 {
 	struct simplefs_fs *fs = inode->fs;
-	u32 block = find_goal(inode, index);
-	u32 want = min(ahead, MAX_WINDOW);
+	u32 block = find_goal(inode, ext->index);
+	u32 want = foresee(inode, ext, ahead, !block);
 
-	if (block) {
-		if (fs->rotor >= block && fs->rotor - block < want)
-			fs->rotor = block + min(want, fs->nblocks - block);
-		return block;
+	if (!fs->rotor[0] || fs->freed > max(RESTART_BLOCKS, fs->used.count / RESTART_SHARE))
+		restart_rotors(fs);
+	block = block ?: find_run(fs, want);
+	if (!block) {
+		restart_rotors(fs);
+		block = find_run(fs, want);
 	}
-	if (index)
-		want = max(want, clamp(index, MIN_WINDOW / 4, MAX_WINDOW / 4) * 4);
-
-	block = fs->rotor ? find_run(fs, fs->rotor, want) : 0;
-	if (!block)
-		block = find_run(fs, lowest_free(fs) + simplefs_available(fs) / META_SHARE, want);
-	fs->rotor = block + free_len(fs, block, want);
+	for (u32 order = 0; order < SIMPLEFS_ROTORS; order++)
+		if (fs->rotor[order] - block < want)
+			fs->rotor[order] = block + free_len(fs, block, want);
 	return block;
 }
 
@@ -99,7 +134,7 @@ int simplefs_alloc_data(struct simplefs_inode *inode, struct simplefs_extent *ex
 
 	if (!len)
 		return -ENOSPC;
-	block = fs->full ? place_data(inode, ext->index, max(ahead, len)) : lowest_free(fs);
+	block = fs->full ? place_data(inode, ext, ahead) : lowest_free(fs);
 	len = free_len(fs, block, len);
 	err = simplefs_bitmap_set(&fs->used, block, block + len);
 	if (err)
@@ -122,6 +157,7 @@ void simplefs_unalloc(struct simplefs_fs *fs, u32 block, u32 len)
 {
 	simplefs_bitmap_clear(&fs->used, block, block + len);
 	fs->lowest_block = min(fs->lowest_block, block);
+	fs->freed += len;
 }
 
 int simplefs_free_meta(struct simplefs_fs *fs, u32 block)

@@ -6,7 +6,7 @@
 
 /* Set on a sealed buffer once it has verified, so that it is checked once. */
 #define BH_VERIFIED	BH_PrivateStart
-#define AHEAD_BLOCKS	16U
+#define AHEAD_BLOCKS	32U
 
 struct buffer_head *simplefs_read_block(struct simplefs_fs *fs, u32 block)
 {

@@ -49,6 +49,7 @@ struct simplefs_inode {
 	struct simplefs_index *index;	/* of a directory, built on first use */
 	u64 tid, data_tid;	/* the last change, and the last to size or map */
 	u32 goal;		/* the block after the last one chosen */
+	u32 expected;		/* the index up to which blocks will be asked for */
 	bool trimmed;		/* known to have no pointers past its size */
 	bool guarded;		/* counted in fs->guarded */
 };
@@ -73,6 +74,8 @@ struct simplefs_finding {
 	u32 block;
 	const char *why;
 };
+
+#define SIMPLEFS_ROTORS	12
 
 struct simplefs_fs {
 	/* Zero the structure and set these before simplefs_load(). */
@@ -110,7 +113,8 @@ struct simplefs_fs {
 	u32 reserved;		/* free blocks promised to cached data */
 	u32 freeing;		/* used blocks that wait for a commit */
 	u32 lowest_block, lowest_ino;	/* none below is free */
-	u32 rotor;		/* where the search for data blocks goes on */
+	u32 rotor[SIMPLEFS_ROTORS];	/* where the searches for data blocks go on */
+	u32 freed;		/* blocks, since the rotors started */
 	u32 guarded;		/* inodes that a course scan would misjudge */
 };
 

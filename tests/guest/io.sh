@@ -9,4 +9,4 @@
 
 run_topic io 8M
 run_topic io --bare 8M
-run_topic ahead 8M
+run_topic ahead 20M

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reading ahead from one small file into the next.
+ * Reading ahead, in a long file and from one small file into the next.
  */
 #include <sys/mman.h>
 
@@ -16,10 +16,10 @@ static void make_files(void)
 	remount();
 }
 
-static bool cached(int number)
+static bool cached(int number, off_t offset)
 {
 	int fd = ok(open(numbered(number), O_RDONLY));
-	void *map = mmap(NULL, BLOCK, PROT_READ, MAP_SHARED, fd, 0);
+	void *map = mmap(NULL, BLOCK, PROT_READ, MAP_SHARED, fd, offset);
 	unsigned char present;
 
 	check(map != MAP_FAILED);
@@ -29,6 +29,29 @@ static bool cached(int number)
 	return present & 1;
 }
 
+static void await_cached(int number, off_t offset)
+{
+	for (int tries = 0; !cached(number, offset); tries++) {
+		check(tries < 100);
+		usleep(100000);
+	}
+}
+
+CASE(ahead, wide_only_for_a_stream)
+{
+	int fd;
+
+	make_file("1", 12 * MIB, 1);
+	remount();
+	fd = ok(open("1", O_RDONLY));
+	for (off_t offset = 8 * MIB; offset < 10 * MIB; offset += 16 * BLOCK)
+		expect(fd, offset, BLOCK, 1);
+	check(!cached(1, 11 * MIB));
+	for (off_t offset = 0; offset < 3 * MIB; offset += 16 * BLOCK)
+		expect(fd, offset, 16 * BLOCK, 1);
+	await_cached(1, 4 * MIB);
+}
+
 CASE(ahead, only_in_order)
 {
 	make_files();
@@ -36,12 +59,9 @@ CASE(ahead, only_in_order)
 		expect_file(numbered(i), SIZE, i);
 	expect_file("1", SIZE, 1);
 	expect_file("2", SIZE, 2);
-	for (int tries = 0; !cached(3); tries++) {
-		check(tries < 100);
-		usleep(100000);
-	}
+	await_cached(3, 0);
 	for (int i = 21; i < FILES; i++)
-		equal(cached(i), i % 10 == 0);
+		equal(cached(i, 0), i % 10 == 0);
 }
 
 /* The neighbours may be anything, and those that were read ahead may change. */

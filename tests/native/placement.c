@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Where data goes on a disk that removed files have left gaps in.
+ */
+#include "test.h"
+
+#define FILES	2600
+#define SMALL	8	/* blocks, as are all sizes here */
+#define LARGE	3000
+
+static u32 write_file(const char *name, u32 blocks)
+{
+	u32 ino = ok(make(root, name, S_IFREG));
+
+	put(ino, 0, blocks * BLOCK, 1);
+	return ino;
+}
+
+static u32 extents(u32 ino)
+{
+	struct simplefs_inode *inode = sfs_get(vol, ino);
+	struct simplefs_extent ext;
+	u32 count = 0, end;
+
+	check(!IS_ERR(inode));
+	end = simplefs_blocks_for(inode->size);
+	for (u32 index = 0; index < end; index += ext.len, count++)
+		ok(simplefs_map(inode, index, end - index, &ext));
+	ok(sfs_put(vol, inode));
+	return count;
+}
+
+/* Leaves a gap after every other file, and one run at the end with room for a large file. */
+static void make_gaps(void)
+{
+	start(&full, 32000);
+	for (u32 i = 0; i < FILES; i++)
+		write_file(numbered(i), SMALL);
+	for (u32 i = 0; i < FILES; i += 2)
+		ok(sfs_unlink(vol, root, numbered(i)));
+	ok(sfs_sync(vol));
+}
+
+CASE(small_files_fill_gaps)
+{
+	make_gaps();
+	for (u32 i = 0; i < FILES; i += 2)
+		equal(extents(write_file(numbered(i), SMALL)), 1);
+	equal(extents(write_file("large", LARGE)), 1);
+}
+
+CASE(large_file_skips_gaps)
+{
+	make_gaps();
+	remount();
+	equal(extents(write_file("large", LARGE)), 1);
+}
+
+CASE(last_gaps_are_used)
+{
+	u32 blocks;
+
+	make_gaps();
+	blocks = info().free_blocks - 32;
+	holds(write_file("rest", blocks), 0, blocks * BLOCK, 1);
+}
