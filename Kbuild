@@ -2,8 +2,8 @@
 CONFIG_SIMPLEFS_FS ?= m
 obj-$(CONFIG_SIMPLEFS_FS) += simplefs.o
 
-glue := attr dir export file inode ioctl iomap namei options platform readahead reserve size \
-	super sync xattr
+glue := attr dir export file inode ioctl iomap namei options platform readahead reserve runs \
+	size super sync xattr
 core := alloc bitmap block commit dir error index inode log map name record scan superblock \
 	table transaction truncate volume xattr
 

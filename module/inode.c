@@ -36,6 +36,7 @@ struct inode *simplefs_alloc_inode(struct super_block *sb)
 	simplefs_bitmap_init(&si->reserved);
 	simplefs_bitmap_init(&si->reserved_pointers);
 	simplefs_bitmap_init(&si->zeroed);
+	xa_init(&si->runs);
 	return &si->vfs;
 }
 
@@ -263,6 +264,7 @@ void simplefs_evict_inode(struct inode *inode)
 	simplefs_bitmap_destroy(&si->reserved);
 	simplefs_bitmap_destroy(&si->reserved_pointers);
 	simplefs_bitmap_destroy(&si->zeroed);
+	xa_destroy(&si->runs);
 	simplefs_inode_release(&si->core);
 	clear_inode(inode);
 }

@@ -51,6 +51,7 @@ struct simplefs_inode_info {
 	/* Under fs->lock; see reserve.c. */
 	struct simplefs_bitmap reserved, reserved_pointers;
 	struct simplefs_bitmap zeroed;	/* see size.c */
+	struct xarray runs;		/* see runs.c */
 	u32 map_seq;			/* changes when a hole is filled */
 
 	/* Under i_rwsem. */
@@ -108,6 +109,9 @@ int simplefs_reconfigure(struct fs_context *fc);
 extern const struct fs_parameter_spec simplefs_parameters[];
 int simplefs_init_fs_context(struct fs_context *fc);
 int simplefs_show_options(struct seq_file *seq, struct dentry *root);
+
+/* runs.c */
+int simplefs_map_indexed(struct simplefs_inode_info *si, struct simplefs_extent *ext);
 
 /* sync.c */
 void simplefs_commit_worker(struct work_struct *work);

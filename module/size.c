@@ -72,6 +72,7 @@ static int resize(struct inode *inode, loff_t size)
 
 	if (!err) {
 		simplefs_unreserve(inode, simplefs_blocks_for(size), U32_MAX);
+		xa_destroy(&SIMPLEFS_I(inode)->runs);
 		err = simplefs_resize(simplefs_core(inode), size);
 		simplefs_done(inode->i_sb);
 	}
@@ -129,6 +130,7 @@ static int punch(struct inode *inode, loff_t start, loff_t end)
 	if (err)
 		return err;
 	simplefs_unreserve(inode, first, last);
+	xa_destroy(&SIMPLEFS_I(inode)->runs);
 	err = simplefs_punch(simplefs_core(inode), first, last);
 	simplefs_done(inode->i_sb);
 	return err;

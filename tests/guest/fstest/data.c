@@ -190,6 +190,20 @@ CASE(large, size_limit)
 	equal(stat_of("file").st_size, LARGEST);
 }
 
+/* Direct reads have shown where the blocks were, in pointer blocks that held one run each. */
+CASE(large, cut_after_lookups)
+{
+	int fd = create("1", 13 * MIB, 1), direct = ok(open("1", O_RDONLY | O_DIRECT));
+
+	expect(direct, 0, 13 * MIB, 1);
+	ok(fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 2 * MIB, BLOCK));
+	expect(direct, 2 * MIB, BLOCK, ZEROS);
+	expect(direct, 3 * MIB, 10 * MIB, 1);
+	ok(ftruncate(fd, 6 * MIB));
+	put(fd, 13 * MIB, BLOCK, 2);
+	expect(direct, 6 * MIB, 7 * MIB, ZEROS);
+}
+
 CASE(large, hundred_mib)
 {
 	make_file("file", 100 * MIB, 1);
