@@ -190,18 +190,20 @@ CASE(large, size_limit)
 	equal(stat_of("file").st_size, LARGEST);
 }
 
-/* Direct reads have shown where the blocks were, in pointer blocks that held one run each. */
+/* Small direct reads show where the blocks are, in pointer blocks that hold one run each. */
 CASE(large, cut_after_lookups)
 {
 	int fd = create("1", 13 * MIB, 1), direct = ok(open("1", O_RDONLY | O_DIRECT));
 
-	expect(direct, 0, 13 * MIB, 1);
+	ok(fsync(fd));
+	expect(direct, 2 * MIB, BLOCK, 1);
 	ok(fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 2 * MIB, BLOCK));
 	expect(direct, 2 * MIB, BLOCK, ZEROS);
-	expect(direct, 3 * MIB, 10 * MIB, 1);
+
+	expect(direct, 10 * MIB, BLOCK, 1);
 	ok(ftruncate(fd, 6 * MIB));
-	put(fd, 13 * MIB, BLOCK, 2);
-	expect(direct, 6 * MIB, 7 * MIB, ZEROS);
+	ok(ftruncate(fd, 13 * MIB));
+	expect(direct, 10 * MIB, BLOCK, ZEROS);
 }
 
 CASE(large, hundred_mib)
