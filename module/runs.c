@@ -20,8 +20,7 @@ static u32 run_at(struct simplefs_inode_info *si, u32 first)
 	if (simplefs_map(&si->core, first, SIMPLEFS_POINTERS, &run) ||
 	    run.len < SIMPLEFS_POINTERS || (long)run.block < 0)
 		run.block = 0;
-	xa_store(&si->runs, first / SIMPLEFS_POINTERS, xa_mk_value(run.block),
-		 GFP_NOWAIT | __GFP_NOWARN);
+	xa_store(&si->runs, first / SIMPLEFS_POINTERS, xa_mk_value(run.block), GFP_NOFS);
 	return run.block;
 }
 

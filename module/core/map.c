@@ -277,7 +277,7 @@ int simplefs_walk(struct simplefs_inode *inode, u32 first, u32 end, simplefs_vis
 	u32 ndirect = inode->fs->variant->ndirect, index = ndirect;
 	int err = walk_slots(&walk, inode->ptr, ndirect, 0, 0);
 
-	for (u32 height = 1; index < walk.end && !err; height++) {
+	for (u32 height = 1; height <= SIMPLEFS_MAX_HEIGHT && index < walk.end && !err; height++) {
 		err = walk_slots(&walk, &inode->ptr[ndirect + height - 1], 1, index, height);
 		index += simplefs_span(height);
 	}
