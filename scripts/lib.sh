@@ -51,13 +51,6 @@ refresh_lists()
 	apt-get -qq "${apt_options[@]}" update
 }
 
-# depends PACKAGE PATTERN: those of its dependencies that match.
-depends()
-{
-	apt-cache "${apt_options[@]}" depends "$1" |
-		sed -n 's/^ *|\?Depends: //p' | grep -E "$2"
-}
-
 # unpack COMMAND...: unpack, here, the packages that COMMAND names.
 unpack()
 {
