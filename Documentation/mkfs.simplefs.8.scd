@@ -28,9 +28,9 @@ is quick in a file, or on a device that can zero by itself. On another device th
 table is read, and written where it holds something else; *-N* makes it shorter.
 
 A simplefs image in a file is overwritten without a question. One on a block
-device needs *-f*, as does another file system or a partition table. A device that is mounted, a file that is
-mounted through a loop device and a file that another program has locked are
-always refused.
+device needs *-f*, as does another file system or a partition table. A device
+that is mounted, a file that is mounted through a loop device and a file that
+another program has locked are always refused.
 
 # OPTIONS
 
