@@ -27,12 +27,13 @@ remount()
 	enter
 }
 
-# copy_project DIR: the sources, without what was built from them.
+# copy_project DIR: the sources, without what was built from them. A build folder can
+# have any name, but holds the library.
 copy_project()
 {
 	mkdir "$1"
-	tar -C /src -c --exclude=./.git --exclude=./build --exclude='*.o' --exclude='*.ko' . |
-		tar -C "$1" -x --no-same-owner
+	tar -C /src -c --exclude=./.git --exclude=./build --exclude='*.o' --exclude='*.ko' \
+		--exclude-tag-all=libsimplefs.a . | tar -C "$1" -x --no-same-owner
 }
 
 image=$DISK
