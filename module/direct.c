@@ -8,20 +8,6 @@
 
 #include "simplefs.h"
 
-static int simplefs_mapped_begin(struct inode *inode, loff_t pos, loff_t len, unsigned int flags,
-				 struct iomap *iomap, struct iomap *srcmap)
-{
-	int err = simplefs_lookup_begin(inode, pos, len, flags, iomap, srcmap);
-
-	/* The pointers may not be committed, so O_DSYNC must go through fsync. */
-	if (!err)
-		iomap->flags |= IOMAP_F_DIRTY;
-	return err;
-}
-
-/* These have no ->end_io, so they may complete in the interrupt. */
-DEFINE_IOMAP_OPS(simplefs_mapped_ops, simplefs_mapped_begin, NULL);
-
 ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to)
 {
 	struct inode *inode = file_inode(iocb->ki_filp);
@@ -33,7 +19,7 @@ ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to)
 	inode_lock_shared(inode);
 	ret = simplefs_settle(inode, false);
 	if (!ret)
-		ret = iomap_dio_rw(iocb, to, &simplefs_mapped_ops, NULL, 0, NULL, 0);
+		ret = iomap_dio_rw(iocb, to, &simplefs_lookup_ops, NULL, 0, NULL, 0);
 	inode_unlock_shared(inode);
 	return ret;
 }
@@ -55,7 +41,7 @@ static bool is_overwrite(struct kiocb *iocb, size_t count)
 	return true;
 }
 
-/* Returns -ENOTBLK for any other write. */
+/* This has no ->end_io, so it may complete in the interrupt. -ENOTBLK for any other write. */
 static ssize_t overwrite(struct kiocb *iocb, struct iov_iter *from)
 {
 	struct inode *inode = file_inode(iocb->ki_filp);
@@ -65,7 +51,7 @@ static ssize_t overwrite(struct kiocb *iocb, struct iov_iter *from)
 	if (is_overwrite(iocb, iov_iter_count(from)))
 		ret = simplefs_prepare_write(iocb, from);
 	if (ret > 0)
-		ret = iomap_dio_rw(iocb, from, &simplefs_mapped_ops, NULL, 0, NULL, 0);
+		ret = iomap_dio_rw(iocb, from, &simplefs_lookup_ops, NULL, 0, NULL, 0);
 	inode_unlock_shared(inode);
 	return ret;
 }

@@ -85,9 +85,12 @@ static loff_t simplefs_llseek(struct file *file, loff_t offset, int whence)
 {
 	struct inode *inode = file_inode(file);
 
-	if (whence != SEEK_HOLE && whence != SEEK_DATA)
+	if (whence == SEEK_HOLE)
+		offset = iomap_seek_hole(inode, offset, &simplefs_lookup_ops);
+	else if (whence == SEEK_DATA)
+		offset = iomap_seek_data(inode, offset, &simplefs_lookup_ops);
+	else
 		return generic_file_llseek(file, offset, whence);
-	offset = simplefs_iomap_seek(inode, offset, whence);
 	return offset < 0 ? offset : vfs_setpos(file, offset, inode->i_sb->s_maxbytes);
 }
 

@@ -36,10 +36,10 @@ void simplefs_set_iomap(struct iomap *iomap, struct inode *inode,
 	iomap->addr = ext->block ? simplefs_bytes(ext->block) : IOMAP_NULL_ADDR;
 }
 
-/* Reads and reports, which change nothing. */
+/* Reads, reports and direct overwrites, which change no pointer. */
 
-int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, unsigned int flags,
-			  struct iomap *iomap, struct iomap *srcmap)
+static int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, unsigned int flags,
+				 struct iomap *iomap, struct iomap *srcmap)
 {
 	struct simplefs_extent ext = simplefs_extent_of(pos, len);
 	bool untouched;
@@ -55,6 +55,9 @@ int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, unsigned 
 	if (state == SIMPLEFS_MAPPED && untouched)
 		state = SIMPLEFS_UNWRITTEN;
 	simplefs_set_iomap(iomap, inode, &ext, state);
+	/* The pointers may not be committed, so O_DSYNC must go through fsync. */
+	if (flags & IOMAP_DIRECT)
+		iomap->flags |= IOMAP_F_DIRTY;
 	return 0;
 }
 
@@ -69,13 +72,6 @@ static int simplefs_read_folio(struct file *file, struct folio *folio)
 static void simplefs_readahead(struct readahead_control *rac)
 {
 	iomap_bio_readahead(rac, &simplefs_lookup_ops);
-}
-
-loff_t simplefs_iomap_seek(struct inode *inode, loff_t pos, int whence)
-{
-	if (whence == SEEK_HOLE)
-		return iomap_seek_hole(inode, pos, &simplefs_lookup_ops);
-	return iomap_seek_data(inode, pos, &simplefs_lookup_ops);
 }
 
 int simplefs_fiemap(struct inode *inode, struct fiemap_extent_info *info, u64 start, u64 len)
@@ -152,11 +148,6 @@ ssize_t simplefs_iomap_write(struct kiocb *iocb, struct iov_iter *from)
 	inode_dio_wait(file_inode(iocb->ki_filp));
 	return iomap_file_buffered_write(iocb, from, &simplefs_reserve_ops, &simplefs_write_ops,
 					 NULL);
-}
-
-vm_fault_t simplefs_iomap_mkwrite(struct vm_fault *vmf)
-{
-	return iomap_page_mkwrite(vmf, &simplefs_reserve_ops, NULL);
 }
 
 const struct address_space_operations simplefs_aops = {

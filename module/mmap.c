@@ -19,7 +19,7 @@ static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 		err = simplefs_wipe_ahead(inode, folio_pos(folio), folio_size(folio));
 	if (!err) {
 		file_update_time(vmf->vma->vm_file);
-		ret = simplefs_iomap_mkwrite(vmf);
+		ret = iomap_page_mkwrite(vmf, &simplefs_reserve_ops, NULL);
 	} else {
 		/* The fault comes again once the signal has been handled. */
 		ret = err == -ERESTARTNOINTR ? VM_FAULT_NOPAGE : VM_FAULT_SIGBUS;

@@ -234,6 +234,7 @@ long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 
 /* file.c, direct.c, readahead.c */
 extern const struct file_operations simplefs_file_fops;
+extern const struct iomap_ops simplefs_choose_ops;
 ssize_t simplefs_prepare_write(struct kiocb *iocb, struct iov_iter *from);
 ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to);
 ssize_t simplefs_direct_write(struct kiocb *iocb, struct iov_iter *from);
@@ -282,14 +283,11 @@ void simplefs_unreserve(struct inode *inode, u32 first, u32 end);
 
 /* iomap.c */
 extern const struct address_space_operations simplefs_aops;
+extern const struct iomap_ops simplefs_lookup_ops, simplefs_reserve_ops;
 struct simplefs_extent simplefs_extent_of(loff_t pos, loff_t len);
 void simplefs_set_iomap(struct iomap *iomap, struct inode *inode,
 			const struct simplefs_extent *ext, int state);
-int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, unsigned int flags,
-			  struct iomap *iomap, struct iomap *srcmap);
 ssize_t simplefs_iomap_write(struct kiocb *iocb, struct iov_iter *from);
-vm_fault_t simplefs_iomap_mkwrite(struct vm_fault *vmf);
-loff_t simplefs_iomap_seek(struct inode *inode, loff_t pos, int whence);
 int simplefs_fiemap(struct inode *inode, struct fiemap_extent_info *info, u64 start, u64 len);
 
 /* writeback.c */

@@ -8,10 +8,10 @@
 #ifdef DEFINE_IOMAP_ITER_NEXT_END
 #define DEFINE_IOMAP_OPS(name, begin, end)				\
 	static DEFINE_IOMAP_ITER_NEXT_END(name##_next, begin, end)	\
-	static const struct iomap_ops name = { .iomap_next = name##_next }
+	const struct iomap_ops name = { .iomap_next = name##_next }
 #else
 #define DEFINE_IOMAP_OPS(name, begin, end) \
-	static const struct iomap_ops name = { .iomap_begin = begin, .iomap_end = end }
+	const struct iomap_ops name = { .iomap_begin = begin, .iomap_end = end }
 #endif
 
 /* A folio is dirty as a whole, and not yet block by block. */
