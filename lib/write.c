@@ -95,7 +95,7 @@ static int zero_unwritten(struct simplefs_inode *inode, u32 end, u64 size)
 		if (err)
 			return err;
 		if (!ext.len)
-			return simplefs_set_written(inode, &all, size);
+			return simplefs_publish(inode, &all, size);
 		err = shim_zero(disk_of(inode), ext.block, ext.len);
 		if (err)
 			return err;
@@ -196,10 +196,12 @@ static int overwrite(struct simplefs_inode *inode, const struct simplefs_extent 
 	int err;
 
 	if (ext->unwritten) {
+		struct simplefs_extent own = { .index = ext->index, .len = ext->len };
+
 		err = write_fresh(inode, ext, piece, end);
 		if (err)
 			return err;
-		return simplefs_set_written(inode, ext, max(end, inode->size));
+		return simplefs_publish(inode, &own, max(end, inode->size));
 	}
 
 	/* A write into the last block zeroes its tail in passing. */

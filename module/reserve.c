@@ -255,39 +255,24 @@ static int publish_part(struct simplefs_inode_info *si, struct simplefs_extent *
 			bool reserved)
 {
 	struct simplefs_extent part = *ext;
-	int err;
+	int err = 0;
 
 	part.len = min3(ext->len, simplefs_leaf_room(si->core.fs, ext->index),
 			simplefs_blocks_for(size) - ext->index);
 	size = min(size, simplefs_bytes(part.index + part.len));
-	err = release_pointers(si, part.index);
+	if (part.block)
+		err = release_pointers(si, part.index);
+	if (!err)
+		err = simplefs_publish(&si->core, &part, size);
 	if (err)
 		return err;
-	err = simplefs_publish(&si->core, &part, size);
-	if (err)
-		return err;
-	if (reserved)
+	if (part.block && reserved)
 		simplefs_bitmap_clear(&si->reserved, part.index, part.index + part.len);
 	WRITE_ONCE(si->map_seq, si->map_seq + 1);
 	ext->index += part.len;
-	ext->block += part.len;
 	ext->len -= part.len;
-	return 0;
-}
-
-/* The same for blocks that the file has already, and which may have been unwritten. */
-static int publish_again(struct simplefs_inode_info *si, struct simplefs_extent *ext, u64 size)
-{
-	int err;
-
-	ext->len = min(ext->len, simplefs_blocks_for(size) - ext->index);
-	if (simplefs_meets_unwritten(&si->core, ext)) {
-		err = simplefs_set_written(&si->core, ext, size);
-		if (err)
-			return err;
-		WRITE_ONCE(si->map_seq, si->map_seq + 1);
-	}
-	ext->len = 0;
+	if (part.block)
+		ext->block += part.len;
 	return 0;
 }
 
@@ -300,13 +285,9 @@ static bool starts_before(const struct simplefs_extent *ext, loff_t end)
 static int publish_step(struct simplefs_inode_info *si, struct simplefs_extent *ext, loff_t end,
 			bool reserved)
 {
-	int err;
-
 	if (starts_before(ext, end)) {
-		if (ext->block)
-			err = publish_part(si, ext, end, reserved);
-		else
-			err = publish_again(si, ext, end);
+		int err = publish_part(si, ext, end, reserved);
+
 		if (err || starts_before(ext, end))
 			return err;
 	}

@@ -171,13 +171,12 @@ int simplefs_alloc_data(struct simplefs_inode *inode, struct simplefs_extent *ex
  * [op] Points the file at the written blocks @ext, which must lie within
  * simplefs_leaf_room(), and grows it to @size, which must reach into the last.
  * A block whose place is taken already is given back. On failure none is.
+ * If @ext->block is 0, the file has the blocks already, and any length will do.
  * -EAGAIN if an unwritten block must be zeroed first; see simplefs_meets_unwritten().
  */
 int simplefs_publish(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size);
 /* [op] The same for blocks with no data, which simplefs_can_preallocate() has allowed. */
 int simplefs_preallocate(struct simplefs_inode *inode, const struct simplefs_extent *ext);
-/* [op] The same for blocks that the file has already. Only @ext's index and length count. */
-int simplefs_set_written(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size);
 /* [op] Fills a hole with a zeroed, dirty metadata block, and grows the file to @size. */
 struct buffer_head *simplefs_add_block(struct simplefs_inode *inode, u32 index, u64 size);
 

@@ -46,6 +46,8 @@ static int set_pointers(struct simplefs_inode *inode, const struct simplefs_exte
 		if (err)
 			return err;
 	}
+	if (!ext->block)
+		return 0;
 	err = simplefs_descend(inode, ext->index, &path);
 	if (err)
 		return err;
@@ -93,14 +95,6 @@ static int check_none_skipped(struct simplefs_inode *inode, const struct simplef
 	return skipped.len ? -EAGAIN : 0;
 }
 
-static void finish_written(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
-{
-	if (simplefs_meets_unwritten(inode, ext))
-		simplefs_keep_unwritten(inode, ext->index + ext->len, U32_MAX);
-	inode->fs->journal.publishes = true;
-	finish(inode, ext, size);
-}
-
 /*
  * Until now the blocks of @ext were taken only in the bitmap, which is in memory.
  * A crash before this transaction commits leaves no pointer to them, so the next
@@ -120,19 +114,10 @@ int simplefs_publish(struct simplefs_inode *inode, const struct simplefs_extent 
 	if (err)
 		return err;
 	trace_simplefs_publish(inode->fs->sb, inode->ino, ext->index, ext->len, ext->block);
-	finish_written(inode, ext, size);
-	return 0;
-}
-
-int simplefs_set_written(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
-{
-	int err = check_none_skipped(inode, ext);
-
-	if (!err && size > inode->size)
-		err = simplefs_trim(inode);
-	if (err)
-		return err;
-	finish_written(inode, ext, size);
+	if (simplefs_meets_unwritten(inode, ext))
+		simplefs_keep_unwritten(inode, ext->index + ext->len, U32_MAX);
+	inode->fs->journal.publishes = true;
+	finish(inode, ext, size);
 	return 0;
 }
 
