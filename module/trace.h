@@ -9,18 +9,28 @@
 #include <linux/fs.h>
 #include <linux/tracepoint.h>
 
-TRACE_EVENT(simplefs_replay,
-	    TP_PROTO(struct super_block *sb, u64 sequence, u32 blocks),
-	    TP_ARGS(sb, sequence, blocks),
-	    TP_STRUCT__entry(__field(dev_t, dev)
-			     __field(u32, blocks)
-			     __field(u64, sequence)),
-	    TP_fast_assign(__entry->dev = sb->s_dev;
-			   __entry->blocks = blocks;
-			   __entry->sequence = sequence;),
-	    TP_printk("%d,%d sequence=%llu blocks=%u", MAJOR(__entry->dev), MINOR(__entry->dev),
-		      __entry->sequence, __entry->blocks)
+/* Commit @number, of @blocks blocks. For a checkpoint, the last commit and the whole log. */
+DECLARE_EVENT_CLASS(simplefs_journal,
+		    TP_PROTO(struct super_block *sb, u64 number, u32 blocks),
+		    TP_ARGS(sb, number, blocks),
+		    TP_STRUCT__entry(__field(dev_t, dev)
+				     __field(u32, blocks)
+				     __field(u64, number)),
+		    TP_fast_assign(__entry->dev = sb->s_dev;
+				   __entry->blocks = blocks;
+				   __entry->number = number;),
+		    TP_printk("%d,%d number=%llu blocks=%u", MAJOR(__entry->dev),
+			      MINOR(__entry->dev), __entry->number, __entry->blocks)
 );
+
+DEFINE_EVENT(simplefs_journal, simplefs_replay,
+	     TP_PROTO(struct super_block *sb, u64 number, u32 blocks), TP_ARGS(sb, number, blocks));
+
+DEFINE_EVENT(simplefs_journal, simplefs_commit,
+	     TP_PROTO(struct super_block *sb, u64 number, u32 blocks), TP_ARGS(sb, number, blocks));
+
+DEFINE_EVENT(simplefs_journal, simplefs_checkpoint,
+	     TP_PROTO(struct super_block *sb, u64 number, u32 blocks), TP_ARGS(sb, number, blocks));
 
 TRACE_EVENT(simplefs_scan,
 	    TP_PROTO(struct super_block *sb, u32 inodes, u32 used, u32 free),
@@ -67,32 +77,6 @@ DEFINE_EVENT(simplefs_blocks, simplefs_choose,
 DEFINE_EVENT(simplefs_blocks, simplefs_publish,
 	     TP_PROTO(struct super_block *sb, u32 ino, u32 index, u32 len, u32 block),
 	     TP_ARGS(sb, ino, index, len, block));
-
-TRACE_EVENT(simplefs_commit,
-	    TP_PROTO(struct super_block *sb, u64 tid, u32 blocks, bool publishes),
-	    TP_ARGS(sb, tid, blocks, publishes),
-	    TP_STRUCT__entry(__field(dev_t, dev)
-			     __field(u32, blocks)
-			     __field(u64, tid)
-			     __field(bool, publishes)),
-	    TP_fast_assign(__entry->dev = sb->s_dev;
-			   __entry->blocks = blocks;
-			   __entry->tid = tid;
-			   __entry->publishes = publishes;),
-	    TP_printk("%d,%d tid=%llu blocks=%u publishes=%d", MAJOR(__entry->dev),
-		      MINOR(__entry->dev), __entry->tid, __entry->blocks, __entry->publishes)
-);
-
-TRACE_EVENT(simplefs_checkpoint,
-	    TP_PROTO(struct super_block *sb, u32 log_blocks),
-	    TP_ARGS(sb, log_blocks),
-	    TP_STRUCT__entry(__field(dev_t, dev)
-			     __field(u32, log_blocks)),
-	    TP_fast_assign(__entry->dev = sb->s_dev;
-			   __entry->log_blocks = log_blocks;),
-	    TP_printk("%d,%d log_blocks=%u", MAJOR(__entry->dev), MINOR(__entry->dev),
-		      __entry->log_blocks)
-);
 
 #endif
 

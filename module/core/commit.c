@@ -88,7 +88,7 @@ static int checkpoint(struct simplefs_fs *fs)
 
 	if (list_empty(logged))
 		goto out;
-	trace_simplefs_checkpoint(fs->sb, fs->journal.head - 1);
+	trace_simplefs_checkpoint(fs->sb, fs->journal.durable, fs->journal.head - 1);
 	err = simplefs_write_home(fs, logged, true);
 	if (err)
 		return err;
@@ -241,7 +241,7 @@ static int commit_running(struct simplefs_fs *fs)
 	tid = j->tid;
 	publishes = j->publishes;
 	if (j->ndirty)
-		trace_simplefs_commit(fs->sb, tid, j->ndirty, publishes);
+		trace_simplefs_commit(fs->sb, tid, j->ndirty);
 	list_splice_init(&j->freed_data, &freed);
 	list_splice_init(&j->freed_meta, &j->held);
 	simplefs_snapshot(fs, &pins);

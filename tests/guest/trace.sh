@@ -22,7 +22,7 @@ sed -n '/^```trace$/,/^```$/{/```/!p}' "$top/Documentation/tour.md" | events >"$
 grep -q 'disk: read block 0' "$TMP/trace"
 events <"$TMP/trace" | diff -u "$TMP/tour" -
 
-exits 0 'commit  *tid=' "$top/qemu/guest/trace" "$image" \
+exits 0 'commit  *number=' "$top/qemu/guest/trace" "$image" \
 	"mkdir 'a b' && sync . && xfs_io -x -c shutdown ."
-exits 3 'replay  *sequence=' "$top/qemu/guest/trace" "$image" "test -d 'a b' && exit 3"
+exits 3 'replay  *number=' "$top/qemu/guest/trace" "$image" "test -d 'a b' && exit 3"
 check_clean
