@@ -4,16 +4,8 @@
 
 #include "simplefs.h"
 
-#define BLOCKS_PER_BIO	64
 /* With REQ_SYNC and REQ_IDLE, the block layer does not throttle these along with writeback. */
 #define METADATA_WRITE	(REQ_OP_WRITE | REQ_META | REQ_SYNC | REQ_IDLE)
-
-/* On a device with no FUA, the block layer would flush once for each bio. */
-static bool wants_fua(const struct simplefs_batch *batch)
-{
-	return batch->durable && bdev_fua(batch->sb->s_bdev) &&
-	       READ_ONCE(SIMPLEFS_SB(batch->sb)->opts.policy.barrier);
-}
 
 /* Neighbours share a bio. Each bio is chained to the next, so the last ends last. */
 void simplefs_batch_add_page(struct simplefs_batch *batch, u32 block, struct page *page, u32 offset)
@@ -24,9 +16,9 @@ void simplefs_batch_add_page(struct simplefs_batch *batch, u32 block, struct pag
 	if (prev && bio_end_sector(prev) == sector &&
 	    bio_add_page(prev, page, SIMPLEFS_BLOCK_SIZE, offset))
 		return;
-	bio = bio_alloc(batch->sb->s_bdev, BLOCKS_PER_BIO, METADATA_WRITE, GFP_NOFS);
-	if (wants_fua(batch))
-		bio->bi_opf |= REQ_FUA;
+	bio = bio_alloc(batch->sb->s_bdev, BIO_MAX_VECS, METADATA_WRITE, GFP_NOFS);
+	if (batch->durable && READ_ONCE(SIMPLEFS_SB(batch->sb)->opts.policy.barrier))
+		bio->bi_opf |= REQ_PREFLUSH | REQ_FUA;
 	bio->bi_iter.bi_sector = sector;
 	__bio_add_page(bio, page, SIMPLEFS_BLOCK_SIZE, offset);
 	if (prev) {
@@ -47,8 +39,6 @@ int simplefs_batch_wait(struct simplefs_batch *batch)
 		batch->error = submit_bio_wait(batch->pending);
 		bio_put(batch->pending);
 	}
-	if (!batch->error && batch->durable && !wants_fua(batch))
-		batch->error = simplefs_flush(batch->sb);
 	return batch->error;
 }
 
