@@ -10,10 +10,7 @@ static struct dentry *simplefs_lookup(struct inode *dir, struct dentry *dentry, 
 	u32 ino;
 	int err;
 
-	simplefs_dir_prepare(core);
-	down_read(&fs->lock);
 	err = simplefs_name_lookup(core, &dentry->d_name, &ino);
-	up_read(&fs->lock);
 	if (err)
 		return err == -ENOENT ? d_splice_alias(NULL, dentry) : ERR_PTR(err);
 
@@ -23,9 +20,7 @@ static struct dentry *simplefs_lookup(struct inode *dir, struct dentry *dentry, 
 						"a directory entry names a file with no links"));
 	if (IS_ERR(inode))
 		return ERR_CAST(inode);
-	down_read(&fs->lock);
 	err = simplefs_name_verify(core, simplefs_core(inode));
-	up_read(&fs->lock);
 	if (err) {
 		iput(inode);
 		return ERR_PTR(err);

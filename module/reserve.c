@@ -144,12 +144,14 @@ int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext)
 {
 	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
 	struct simplefs_fs *fs = si->core.fs;
-	int ret = simplefs_lookup_blocks(inode, ext);
+	int ret = SIMPLEFS_HOLE;
 
-	/* An overwrite needs only the shared lock. A hole is looked up again under the other. */
+	/* An overwrite needs only the shared lock. Past the count of blocks, a hole is likelier. */
+	if (ext->index < READ_ONCE(si->core.blocks))
+		ret = simplefs_lookup_blocks(inode, ext);
 	if (ret != SIMPLEFS_HOLE)
 		return ret;
-	ret = simplefs_begin(fs, ext->missing + 1);
+	ret = simplefs_begin(fs, SIMPLEFS_WANT_BLOCK);
 	if (ret)
 		return ret;
 	ret = state_of(si, ext);

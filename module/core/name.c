@@ -30,6 +30,16 @@ static int bad_entry(struct simplefs_inode *dir, const char *why)
 	return simplefs_corrupt(dir->fs, simplefs_table_block(dir->ino), why);
 }
 
+static bool is_in_use(struct simplefs_fs *fs, u32 ino)
+{
+	bool found;
+
+	down_read(&fs->lock);
+	found = simplefs_bitmap_test(&fs->inodes, ino);
+	up_read(&fs->lock);
+	return found;
+}
+
 int simplefs_name_lookup(struct simplefs_inode *dir, const struct qstr *name, u32 *ino)
 {
 	struct simplefs_fs *fs = dir->fs;
@@ -40,16 +50,16 @@ int simplefs_name_lookup(struct simplefs_inode *dir, const struct qstr *name, u3
 		return -ENAMETOOLONG;
 	if (!fs->full) {
 		*ino = simplefs_name_to_ino(fs, name);
-		return simplefs_bitmap_test(&fs->inodes, *ino) ? 0 : -ENOENT;
+		return is_in_use(fs, *ino) ? 0 : -ENOENT;
 	}
 	err = simplefs_dir_find(dir, name, &entry);
 	if (err)
 		return err;
 	*ino = le32_to_cpu(entry.de->ino);
+	/* Only the scan changes this set. */
 	if (simplefs_bitmap_test(&fs->bad_inodes, *ino))
 		err = -EUCLEAN;
-	else if (!simplefs_bitmap_test(&fs->inodes, *ino) || simplefs_is_system(fs, *ino) ||
-		 *ino == fs->root_ino)
+	else if (!is_in_use(fs, *ino) || simplefs_is_system(fs, *ino) || *ino == fs->root_ino)
 		err = simplefs_corrupt(fs, entry.bh->b_blocknr,
 				       "a directory entry names a free or reserved inode");
 	brelse(entry.bh);
@@ -58,7 +68,7 @@ int simplefs_name_lookup(struct simplefs_inode *dir, const struct qstr *name, u3
 
 int simplefs_name_verify(struct simplefs_inode *dir, struct simplefs_inode *inode)
 {
-	if (!inode->links)
+	if (!READ_ONCE(inode->links))
 		return bad_entry(dir, "a directory entry names a file with no links");
 	if (S_ISDIR(inode->mode) && (inode->parent != dir->ino || inode->ino == dir->ino))
 		return bad_entry(dir, "a directory is listed by another than its parent");

@@ -43,14 +43,12 @@ void simplefs_dir_remove(struct simplefs_entry *entry);
 /* name.c */
 /* The inumber that a name on a bare image spells, or SIMPLEFS_NO_INO. */
 u32 simplefs_name_to_ino(const struct simplefs_fs *fs, const struct qstr *name);
-/* [read] Knows neither "." nor "..". -ENOENT if there is no such name. */
+/* The caller of these three keeps @dir from changing, and does not hold fs->lock. */
+/* Knows neither "." nor "..". -ENOENT if there is no such name. */
 int simplefs_name_lookup(struct simplefs_inode *dir, const struct qstr *name, u32 *ino);
-/* [read] Checks that the file which a lookup led to can be in @dir. */
+/* Checks that the file which a lookup led to can be in @dir. */
 int simplefs_name_verify(struct simplefs_inode *dir, struct simplefs_inode *inode);
-/*
- * Lists @dir from *@pos, which starts at 2, without "." and "..". The caller
- * keeps @dir from changing, and does not hold fs->lock; nor does @emit.
- */
+/* Lists @dir from *@pos, which starts at 2, without "." and "..". */
 int simplefs_name_list(struct simplefs_inode *dir, u64 *pos, simplefs_emit_t emit, void *ctx);
 
 /*
