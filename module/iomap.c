@@ -142,12 +142,53 @@ static int simplefs_reserve_end(struct inode *inode, loff_t pos, loff_t len, ssi
 
 DEFINE_IOMAP_OPS(simplefs_reserve_ops, simplefs_reserve_begin, simplefs_reserve_end);
 
+/*
+ * A log grows by a line at a time. While its last block is dirty, a write that goes on where the
+ * last one ended has nothing to look up, reserve or throttle, and is only copied.
+ */
+static void continue_block(struct kiocb *iocb, struct iov_iter *from)
+{
+	struct inode *inode = file_inode(iocb->ki_filp);
+	size_t at = offset_in_page(iocb->ki_pos), len = iov_iter_count(from);
+	struct folio *folio;
+
+	if (iocb->ki_pos != SIMPLEFS_I(inode)->write_end || !at || at + len > PAGE_SIZE)
+		return;
+	folio = __filemap_get_folio(inode->i_mapping, iocb->ki_pos >> PAGE_SHIFT,
+				    FGP_LOCK | FGP_STABLE, 0);
+	if (IS_ERR_OR_NULL(folio))
+		return;
+	/* In a larger folio, iomap alone knows which blocks are dirty. */
+	if (folio_size(folio) == SIMPLEFS_BLOCK_SIZE && folio_test_dirty(folio) &&
+	    folio_test_uptodate(folio) && !folio_mapped(folio)) {
+		pagefault_disable();
+		iocb->ki_pos += copy_page_from_iter(folio_page(folio, 0), at, len, from);
+		pagefault_enable();
+		flush_dcache_folio(folio);
+		if (iocb->ki_pos > inode->i_size)
+			i_size_write(inode, iocb->ki_pos);
+	}
+	folio_unlock(folio);
+	folio_put(folio);
+}
+
+/* Needs i_rwsem exclusively. */
 ssize_t simplefs_iomap_write(struct kiocb *iocb, struct iov_iter *from)
 {
+	struct inode *inode = file_inode(iocb->ki_filp);
+	loff_t start = iocb->ki_pos;
+	ssize_t ret = 0;
+
 	/* A block that is written in part is read first, and a direct write may be landing in it. */
-	inode_dio_wait(file_inode(iocb->ki_filp));
-	return iomap_file_buffered_write(iocb, from, &simplefs_reserve_ops, &simplefs_write_ops,
-					 NULL);
+	inode_dio_wait(inode);
+	continue_block(iocb, from);
+	if (iov_iter_count(from))
+		ret = iomap_file_buffered_write(iocb, from, &simplefs_reserve_ops,
+						&simplefs_write_ops, NULL);
+	if (iocb->ki_pos == start)
+		return ret;
+	SIMPLEFS_I(inode)->write_end = iocb->ki_pos;
+	return iocb->ki_pos - start;
 }
 
 const struct address_space_operations simplefs_aops = {

@@ -77,6 +77,7 @@ void simplefs_unreserve(struct inode *inode, u32 first, u32 end)
 	struct simplefs_fs *fs = si->core.fs;
 	u32 id = 0, kept = 0, next;
 
+	si->write_end = 0;
 	fs->reserved -= simplefs_bitmap_clear(&si->reserved, first, end);
 	if (end != U32_MAX)
 		return;

@@ -86,6 +86,7 @@ struct simplefs_inode_info {
 	/* Under i_rwsem. */
 	struct simplefs_extent direct;	/* what the direct write in flight will publish */
 	u32 wipes_before_direct;
+	loff_t write_end;		/* of the last buffered write, until blocks are cut */
 
 	int tail;			/* a SIMPLEFS_TAIL_ value */
 	bool emptied;			/* cut to nothing, and not yet written and closed */
