@@ -10,7 +10,7 @@ static ssize_t simplefs_read_iter(struct kiocb *iocb, struct iov_iter *to)
 		return -EIO;
 	if (iocb->ki_flags & IOCB_DIRECT)
 		return simplefs_direct_read(iocb, to);
-	simplefs_prepare_read(iocb->ki_filp, iocb->ki_pos);
+	simplefs_read_neighbours(iocb->ki_filp);
 	return filemap_read(iocb, to, 0);
 }
 
@@ -19,7 +19,7 @@ static ssize_t simplefs_splice_read(struct file *file, loff_t *pos, struct pipe_
 {
 	if (simplefs_is_shut_down(file_inode(file)->i_sb))
 		return -EIO;
-	simplefs_prepare_read(file, *pos);
+	simplefs_read_neighbours(file);
 	return filemap_splice_read(file, pos, pipe, len, flags);
 }
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reading further ahead than the page cache would: in a long file, and from one
- * small file into the next.
+ * Reading ahead from one small file into the next.
  *
  * Files made one after another get consecutive inumbers and lie side by side,
  * and a directory lists them in that order. So once small files are being read
@@ -11,7 +10,6 @@
 
 #include "simplefs.h"
 
-#define MAX_PAGES	(SZ_4M / PAGE_SIZE)
 #define SMALL_FILE	SZ_64K
 /* Bounds on the number of files read ahead, which doubles while the guesses hold. */
 #define MIN_FILES	4UL
@@ -44,7 +42,8 @@ static unsigned long next_window(struct simplefs_sb_info *sbi, unsigned long ino
 	return files;
 }
 
-static void read_neighbours(struct file *file)
+/* Call before a buffered read. */
+void simplefs_read_neighbours(struct file *file)
 {
 	struct inode *inode = file_inode(file);
 	struct simplefs_sb_info *sbi = SIMPLEFS_SB(inode->i_sb);
@@ -74,27 +73,4 @@ static void read_neighbours(struct file *file)
 	}
 	blk_finish_plug(&plug);
 	sb_end_write(inode->i_sb);
-}
-
-/*
- * Lets the window be as wide as what has been read without a seek. The open
- * file's private_data is the page at which that began.
- */
-static void widen_window(struct file *file, loff_t pos)
-{
-	struct file_ra_state *ra = &file->f_ra;
-	pgoff_t index = pos >> PAGE_SHIFT;
-
-	if (pos != ra->prev_pos)
-		WRITE_ONCE(file->private_data, (void *)index);
-	else if (ra->ra_pages <= MAX_PAGES / 2 &&
-		 index - (pgoff_t)READ_ONCE(file->private_data) >= 2 * ra->ra_pages)
-		ra->ra_pages *= 2;
-}
-
-/* Call before a buffered read. */
-void simplefs_prepare_read(struct file *file, loff_t pos)
-{
-	widen_window(file, pos);
-	read_neighbours(file);
 }

@@ -239,7 +239,7 @@ extern const struct iomap_ops simplefs_choose_ops;
 ssize_t simplefs_prepare_write(struct kiocb *iocb, struct iov_iter *from);
 ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to);
 ssize_t simplefs_direct_write(struct kiocb *iocb, struct iov_iter *from);
-void simplefs_prepare_read(struct file *file, loff_t pos);
+void simplefs_read_neighbours(struct file *file);
 
 /* tail.c */
 void simplefs_clear_tail(struct inode *inode, struct folio *folio);
