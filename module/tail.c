@@ -15,11 +15,6 @@
 
 #include "simplefs.h"
 
-static bool is_partial(loff_t size)
-{
-	return size & (SIMPLEFS_BLOCK_SIZE - 1);
-}
-
 /* Zeroes the page past the size, if the locked and up-to-date @folio holds it. */
 void simplefs_clear_tail(struct inode *inode, struct folio *folio)
 {
@@ -100,10 +95,13 @@ int simplefs_zero_part(struct inode *inode, loff_t pos, loff_t end)
 	return 0;
 }
 
+/* A direct write may still be busy in the last block, so this waits for that first. */
 static int look_at_tail(struct inode *inode)
 {
-	struct folio *folio = read_and_lock(inode, inode->i_size - 1);
+	struct folio *folio;
 
+	inode_dio_wait(inode);
+	folio = read_and_lock(inode, inode->i_size - 1);
 	if (IS_ERR(folio))
 		return PTR_ERR(folio);
 	simplefs_clear_tail(inode, folio);
@@ -112,51 +110,27 @@ static int look_at_tail(struct inode *inode)
 	return 0;
 }
 
-/* A mapping lets its user store past the size. */
-static void clear_cached_tail(struct inode *inode)
+/* Call this, with i_rwsem held exclusively, before the file grows by data at @pos. */
+int simplefs_prepare_growth(struct inode *inode, loff_t pos)
 {
-	struct folio *folio = filemap_lock_folio(inode->i_mapping, inode->i_size >> PAGE_SHIFT);
-
-	if (IS_ERR_OR_NULL(folio))
-		return;
-	if (folio_test_uptodate(folio))
-		simplefs_clear_tail(inode, folio);
-	folio_unlock(folio);
-	folio_put(folio);
-}
-
-static int zero_tail_on_disk(struct inode *inode)
-{
-	loff_t size = inode->i_size;
+	loff_t size = inode->i_size, end = round_up(size, SIMPLEFS_BLOCK_SIZE);
+	int *tail = &SIMPLEFS_I(inode)->tail;
 	int err;
 
-	/* A direct write may still be busy in this block. */
-	inode_dio_wait(inode);
-	if (READ_ONCE(SIMPLEFS_I(inode)->tail) == SIMPLEFS_TAIL_UNSEEN) {
+	/* Only a gap can show what the user of a mapping has stored past the size. */
+	if (offset_in_page(size) && (pos > size || READ_ONCE(*tail) != SIMPLEFS_TAIL_ZERO)) {
 		err = look_at_tail(inode);
 		if (err)
 			return err;
 	}
-	if (READ_ONCE(SIMPLEFS_I(inode)->tail) == SIMPLEFS_TAIL_ZERO)
-		return 0;
-	err = simplefs_zero_part(inode, size, round_up(size, SIMPLEFS_BLOCK_SIZE));
-	if (err)
-		return err;
-	return filemap_write_and_wait_range(inode->i_mapping, size - 1, size - 1);
-}
-
-/* Call this, with i_rwsem held exclusively, before the file grows by data at @pos. */
-int simplefs_prepare_growth(struct inode *inode, loff_t pos)
-{
-	int err;
-
-	if (is_partial(inode->i_size)) {
-		err = zero_tail_on_disk(inode);
+	if (size < end && READ_ONCE(*tail) != SIMPLEFS_TAIL_ZERO) {
+		err = simplefs_zero_part(inode, size, end);
+		if (err)
+			return err;
+		err = filemap_write_and_wait_range(inode->i_mapping, size - 1, size - 1);
 		if (err)
 			return err;
 	}
-	WRITE_ONCE(SIMPLEFS_I(inode)->tail, SIMPLEFS_TAIL_ZERO);
-	if (pos > inode->i_size && offset_in_page(inode->i_size))
-		clear_cached_tail(inode);
+	WRITE_ONCE(*tail, SIMPLEFS_TAIL_ZERO);
 	return 0;
 }
