@@ -85,21 +85,20 @@ int sfs_grow(struct simplefs_inode *inode, u64 size)
 /* [op] Writes zeros to the unwritten blocks below index @end, and makes them count. */
 static int zero_unwritten(struct simplefs_inode *inode, u32 end, u64 size)
 {
-	struct simplefs_extent ext = {}, all = { .len = end };
-	int err;
+	struct simplefs_extent ext, all = { .len = end };
 
 	if (!simplefs_meets_unwritten(inode, &all))
 		return 0;
-	for (;;) {
-		err = simplefs_next_unwritten(inode, ext.index + ext.len, end, &ext);
-		if (err)
-			return err;
-		if (!ext.len)
-			return simplefs_publish(inode, &all, size);
-		err = shim_zero(disk_of(inode), ext.block, ext.len);
+	end = min(end, inode->unwritten_end);
+	for (u32 index = inode->unwritten_first; index < end; index += ext.len) {
+		int err = simplefs_map(inode, index, end - index, &ext);
+
+		if (!err && ext.block)
+			err = shim_zero(disk_of(inode), ext.block, ext.len);
 		if (err)
 			return err;
 	}
+	return simplefs_publish(inode, &all, size);
 }
 
 int sfs_end_unwritten(struct sfs *vol, struct simplefs_inode *inode)

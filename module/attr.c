@@ -49,7 +49,7 @@ int simplefs_setattr(struct mnt_idmap *idmap, struct dentry *dentry, struct iatt
 	bool resizes;
 	int err;
 
-	err = simplefs_may_change(inode);
+	err = IS_IMMUTABLE(inode) ? -EPERM : simplefs_stopped(inode->i_sb);
 	if (err)
 		return err;
 	err = setattr_prepare(idmap, dentry, attr);

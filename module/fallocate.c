@@ -150,7 +150,7 @@ static int do_fallocate(struct file *file, int mode, loff_t start, loff_t end)
 {
 	struct inode *inode = file_inode(file);
 	loff_t size = mode & FALLOC_FL_KEEP_SIZE ? inode->i_size : max(inode->i_size, end);
-	int err = simplefs_may_change(inode);
+	int err = simplefs_may_write(inode);
 
 	if (!err && !(mode & FALLOC_FL_PUNCH_HOLE))
 		err = check_allocation(inode, mode, start, end);
@@ -181,7 +181,6 @@ long simplefs_fallocate(struct file *file, int mode, loff_t start, loff_t len)
 	inode_lock(inode);
 	inode_dio_wait(inode);
 	filemap_invalidate_lock(inode->i_mapping);
-	simplefs_settle(inode, false);
 	err = do_fallocate(file, mode, start, start + len);
 	filemap_invalidate_unlock(inode->i_mapping);
 	inode_unlock(inode);

@@ -30,10 +30,9 @@ ssize_t simplefs_prepare_write(struct kiocb *iocb, struct iov_iter *from)
 	ssize_t count;
 	int err;
 
-	err = simplefs_may_change(inode);
+	err = simplefs_may_write(inode);
 	if (err)
 		return err;
-	simplefs_settle(inode, false);
 	count = generic_write_checks(iocb, from);
 	if (count <= 0)
 		return count;

@@ -4,26 +4,7 @@
  */
 #include "simplefs.h"
 
-static struct kmem_cache *simplefs_inode_cache;
-
-static void init_once(void *object)
-{
-	inode_init_once(&((struct simplefs_inode_info *)object)->vfs);
-}
-
-int simplefs_inode_cache_create(void)
-{
-	simplefs_inode_cache = kmem_cache_create("simplefs_inode",
-						 sizeof(struct simplefs_inode_info), 0,
-						 SLAB_RECLAIM_ACCOUNT | SLAB_ACCOUNT, init_once);
-	return simplefs_inode_cache ? 0 : -ENOMEM;
-}
-
-void simplefs_inode_cache_destroy(void)
-{
-	rcu_barrier();
-	kmem_cache_destroy(simplefs_inode_cache);
-}
+struct kmem_cache *simplefs_inode_cache;
 
 struct inode *simplefs_alloc_inode(struct super_block *sb)
 {
@@ -32,6 +13,7 @@ struct inode *simplefs_alloc_inode(struct super_block *sb)
 	if (!si)
 		return NULL;
 	memset(si, 0, offsetof(struct simplefs_inode_info, vfs));
+	inode_init_once(&si->vfs);
 	simplefs_bitmap_init(&si->reserved);
 	simplefs_bitmap_init(&si->reserved_pointers);
 	simplefs_bitmap_init(&si->untouched);
@@ -123,25 +105,20 @@ static void set_operations(struct inode *inode)
 	}
 }
 
-static void set_bare_owner(struct inode *inode, umode_t type)
-{
-	const struct simplefs_options *opts = &SIMPLEFS_SB(inode->i_sb)->opts;
-
-	inode->i_mode = type | ((S_ISDIR(type) ? 0777 : 0666) & ~opts->umask);
-	inode->i_uid = opts->uid;
-	inode->i_gid = opts->gid;
-}
-
 /* Sets up a VFS inode from the core's. */
 static void fill_inode(struct inode *inode)
 {
+	const struct simplefs_options *opts = &SIMPLEFS_SB(inode->i_sb)->opts;
 	const struct simplefs_inode *core = simplefs_core(inode);
 
 	inode->i_mode = core->mode;
 	i_uid_write(inode, core->uid);
 	i_gid_write(inode, core->gid);
-	if (!core->fs->full)
-		set_bare_owner(inode, core->mode & S_IFMT);
+	if (!core->fs->full) {
+		inode->i_mode = (S_ISDIR(core->mode) ? S_IFDIR | 0777 : S_IFREG | 0666) & ~opts->umask;
+		inode->i_uid = opts->uid;
+		inode->i_gid = opts->gid;
+	}
 	inode->i_size = core->size;
 	inode->i_generation = core->generation;
 	inode_set_atime_to_ts(inode, core->time[SIMPLEFS_ATIME]);

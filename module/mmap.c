@@ -13,8 +13,7 @@ static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 
 	sb_start_pagefault(inode->i_sb);
 	filemap_invalidate_lock_shared(inode->i_mapping);
-	simplefs_settle(inode, false);
-	err = simplefs_may_change(inode);
+	err = simplefs_may_write(inode);
 	if (!err)
 		err = simplefs_wipe_ahead(inode, folio_pos(folio), folio_size(folio));
 	if (!err) {

@@ -162,29 +162,19 @@ int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext)
 	return ret;
 }
 
-static int choose(struct simplefs_inode_info *si, struct simplefs_extent *ext, u32 ahead)
-{
-	int err = simplefs_alloc_data(&si->core, ext, ahead);
-
-	if (err)
-		return err;
-	trace_simplefs_choose(si->core.fs->sb, si->core.ino, ext->index, ext->len, ext->block);
-	return SIMPLEFS_CHOSEN;
-}
-
 /* The blocks are taken out of the room that was promised to them. */
 static int choose_reserved(struct simplefs_inode_info *si, struct simplefs_extent *ext)
 {
 	struct simplefs_fs *fs = si->core.fs;
-	int state = state_of(si, ext);
+	int err, state = state_of(si, ext);
 	u32 promised = ext->len;
 
 	if (state != SIMPLEFS_RESERVED)
 		return state;
 	fs->reserved -= promised;
-	state = choose(si, ext, si->reserved.count);
-	fs->reserved += state < 0 ? promised : promised - ext->len;
-	return state;
+	err = simplefs_alloc_data(&si->core, ext, si->reserved.count);
+	fs->reserved += err ? promised : promised - ext->len;
+	return err ? err : SIMPLEFS_CHOSEN;
 }
 
 /* For writeback. A hole stays one: it is only the clean part of a dirty folio. */
@@ -208,7 +198,10 @@ static int choose_at_once(struct simplefs_inode_info *si, struct simplefs_extent
 	u32 ahead = ext->len;
 	int err = reserve_pointers(si, ext);
 
-	return err ? err : choose(si, ext, ahead);
+	if (err)
+		return err;
+	err = simplefs_alloc_data(&si->core, ext, ahead);
+	return err ? err : SIMPLEFS_CHOSEN;
 }
 
 /* For a direct write, or zeros from fallocate, which need no reservation. */
@@ -284,19 +277,6 @@ static bool starts_before(const struct simplefs_extent *ext, loff_t end)
 	return ext->len && ext->index < simplefs_blocks_for(end);
 }
 
-/* One operation: the next part of @ext, and after the last part the size. */
-static int publish_step(struct simplefs_inode_info *si, struct simplefs_extent *ext, loff_t end,
-			bool reserved)
-{
-	if (starts_before(ext, end)) {
-		int err = publish_part(si, ext, end, reserved);
-
-		if (err || starts_before(ext, end))
-			return err;
-	}
-	return end > si->core.size ? simplefs_resize(&si->core, end) : 0;
-}
-
 /*
  * Data has been written to @ext, up to byte @end, with the result @err. Publishes
  * it, and the size. @ext has a block number only if its blocks were chosen. Then
@@ -324,7 +304,10 @@ int simplefs_finish_write(struct inode *inode, struct simplefs_extent ext, loff_
 		if (err)
 			break;
 		do {
-			err = publish_step(si, &ext, end, reserved);
+			if (starts_before(&ext, end))
+				err = publish_part(si, &ext, end, reserved);
+			else if (end > si->core.size)
+				err = simplefs_resize(&si->core, end);
 		} while (simplefs_wait_for_memory(err));
 		simplefs_done(inode->i_sb);
 		if (!starts_before(&ext, end))

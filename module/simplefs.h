@@ -128,14 +128,6 @@ static inline bool simplefs_is_shut_down(const struct super_block *sb)
 	return simplefs_stopped(sb) == -EIO;
 }
 
-/* For what comes through an open file: the VFS looks at the flag only as it opens one. */
-static inline int simplefs_may_change(const struct inode *inode)
-{
-	if (IS_IMMUTABLE(inode))
-		return -EPERM;
-	return simplefs_stopped(inode->i_sb);
-}
-
 /* For a step that would lose data by giving up. Returns whether to try it again. */
 static inline bool simplefs_wait_for_memory(int err)
 {
@@ -205,8 +197,7 @@ int simplefs_fsync(struct file *file, loff_t start, loff_t end, int datasync);
 int simplefs_sync_fs(struct super_block *sb, int wait);
 
 /* inode.c */
-int simplefs_inode_cache_create(void);
-void simplefs_inode_cache_destroy(void);
+extern struct kmem_cache *simplefs_inode_cache;
 struct inode *simplefs_alloc_inode(struct super_block *sb);
 void simplefs_free_inode(struct inode *inode);
 void simplefs_evict_inode(struct inode *inode);
@@ -302,5 +293,15 @@ ssize_t simplefs_listxattr(struct dentry *dentry, char *list, size_t size);
 struct posix_acl *simplefs_get_acl(struct inode *inode, int type, bool rcu);
 int simplefs_init_xattrs(struct inode *inode, struct inode *dir, const struct qstr *name,
 			 struct posix_acl *default_acl, struct posix_acl *acl);
+
+/* For what comes through an open file: the VFS looks at the flag only as it opens one. */
+static inline int simplefs_may_write(struct inode *inode)
+{
+	int err = IS_IMMUTABLE(inode) ? -EPERM : simplefs_stopped(inode->i_sb);
+
+	if (err || list_empty_careful(&SIMPLEFS_I(inode)->ordered_link))
+		return err;
+	return simplefs_settle(inode, false);
+}
 
 #endif

@@ -262,13 +262,16 @@ MODULE_ALIAS_FS("simplefs");
 
 static int __init simplefs_init(void)
 {
-	int err = simplefs_inode_cache_create();
+	int err;
 
-	if (err)
-		return err;
+	simplefs_inode_cache = kmem_cache_create("simplefs_inode",
+						 sizeof(struct simplefs_inode_info), 0,
+						 SLAB_RECLAIM_ACCOUNT | SLAB_ACCOUNT, NULL);
+	if (!simplefs_inode_cache)
+		return -ENOMEM;
 	err = register_filesystem(&simplefs_type);
 	if (err)
-		simplefs_inode_cache_destroy();
+		kmem_cache_destroy(simplefs_inode_cache);
 	return err;
 }
 module_init(simplefs_init);
@@ -276,7 +279,8 @@ module_init(simplefs_init);
 static void __exit simplefs_exit(void)
 {
 	unregister_filesystem(&simplefs_type);
-	simplefs_inode_cache_destroy();
+	rcu_barrier();	/* inodes are freed after a grace period */
+	kmem_cache_destroy(simplefs_inode_cache);
 }
 module_exit(simplefs_exit);
 

@@ -139,7 +139,6 @@ int simplefs_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 {
 	struct simplefs_inode *core = simplefs_core(file_inode(file));
 	int err = file_write_and_wait_range(file, start, end);
-	bool done;
 	u64 tid;
 
 	if (err)
@@ -148,8 +147,8 @@ int simplefs_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 	tid = datasync ? core->data_tid : core->tid;
 	up_read(&core->fs->lock);
 	/* A directory has no data that could need a flush of its own. */
-	done = S_ISDIR(file_inode(file)->i_mode) && tid <= READ_ONCE(core->fs->journal.durable);
-	if (done && !simplefs_stopped(core->fs->sb))
+	if (S_ISDIR(file_inode(file)->i_mode) && tid <= READ_ONCE(core->fs->journal.durable) &&
+	    !simplefs_stopped(core->fs->sb))
 		return 0;
 	return simplefs_commit(core->fs, tid);
 }

@@ -5,18 +5,16 @@
 #include <linux/posix_acl_xattr.h>
 #include <linux/slab.h>
 
-/* Ends a list of xattr handlers. Linux 6.1 reaches the ACLs only through that list. */
+/* Linux 6.1 reaches the ACLs through the last xattr handlers, and by inode, not by dentry. */
 #if LINUX_BEFORE(6, 6)
 #define COMPAT_LAST_HANDLERS \
 	&posix_acl_access_xattr_handler, &posix_acl_default_xattr_handler, NULL
-#else
-#define COMPAT_LAST_HANDLERS	NULL
-#endif
-
-/* The operations act on an inode, and not yet on a dentry. */
-#if LINUX_BEFORE(6, 6)
 #define get_inode_acl				get_acl
 #define posix_acl_chmod(idmap, dentry, mode)	posix_acl_chmod(idmap, d_inode(dentry), mode)
+#define compat_simplefs_set_acl			simplefs_set_inode_acl
+#else
+#define COMPAT_LAST_HANDLERS			NULL
+#define compat_simplefs_set_acl			simplefs_set_acl
 #endif
 
 /*

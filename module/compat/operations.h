@@ -35,17 +35,7 @@ static inline int compat_simplefs_mkdir(struct mnt_idmap *idmap, struct inode *d
 {
 	return PTR_ERR_OR_ZERO(simplefs_mkdir(idmap, dir, dentry, mode));
 }
-#else
-#define compat_simplefs_mkdir		simplefs_mkdir
-#endif
 
-#if LINUX_BEFORE(6, 6)
-#define compat_simplefs_set_acl		simplefs_set_inode_acl
-#else
-#define compat_simplefs_set_acl		simplefs_set_acl
-#endif
-
-#if LINUX_BEFORE(6, 17)
 struct vm_area_desc {
 	struct file *file;
 	const struct vm_operations_struct *vm_ops;
@@ -62,5 +52,6 @@ static inline int compat_simplefs_mmap_prepare(struct file *file, struct vm_area
 
 #define mmap_prepare			mmap
 #else
+#define compat_simplefs_mkdir		simplefs_mkdir
 #define compat_simplefs_mmap_prepare	simplefs_mmap_prepare
 #endif

@@ -18,13 +18,11 @@
 #endif
 
 /* The old type and the new flag have different values. */
-#if LINUX_BEFORE(6, 17)
-#define ioend_is_unwritten(ioend)	((ioend)->io_type == IOMAP_UNWRITTEN)
-#else
+#if !LINUX_BEFORE(6, 17)
 #define ioend_is_unwritten(ioend)	((ioend)->io_flags & IOMAP_IOEND_UNWRITTEN)
-#endif
+#else
+#define ioend_is_unwritten(ioend)	((ioend)->io_type == IOMAP_UNWRITTEN)
 
-#if LINUX_BEFORE(6, 17)
 struct compat_writepage_ctx {
 	struct iomap iomap;
 	struct inode *inode;

@@ -29,11 +29,6 @@ static u32 free_len(struct simplefs_fs *fs, u32 block, u32 max)
 	return simplefs_bitmap_next_set(&fs->used, block, end) - block;
 }
 
-bool simplefs_is_free(struct simplefs_fs *fs, u32 block)
-{
-	return free_len(fs, block, 1);
-}
-
 /*
  * This is next fit, with a cursor for each size. Cursor N moves up the disk
  * through the free runs of at least 2^N blocks. So small files fill small gaps,

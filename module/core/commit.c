@@ -16,25 +16,21 @@ static int by_block(void *priv, const struct list_head *a, const struct list_hea
 	       list_entry(b, struct simplefs_pin, logged)->bh->b_blocknr;
 }
 
-static u32 home_of(const struct simplefs_pin *pin)
-{
-	return pin->bh->b_blocknr;
-}
-
 int simplefs_write_home(struct simplefs_fs *fs, struct list_head *pins, bool table)
 {
 	struct simplefs_batch batch = { .sb = fs->sb };
 	struct simplefs_pin *pin;
 	struct blk_plug plug;
-	u32 first = 0;
+	u32 first = U32_MAX;
 
 	list_sort(NULL, pins, by_block);
 	blk_start_plug(&plug);
 	list_for_each_entry(pin, pins, logged) {
-		if ((home_of(pin) < fs->data_start) == table) {
-			if (!first)
-				first = home_of(pin);
-			simplefs_batch_add(&batch, home_of(pin), pin->copy);
+		u32 home = pin->bh->b_blocknr;
+
+		if ((home < fs->data_start) == table) {
+			first = min(first, home);
+			simplefs_batch_add(&batch, home, pin->copy);
 		}
 	}
 	blk_finish_plug(&plug);
@@ -189,7 +185,7 @@ static int write_in_place(struct simplefs_fs *fs, struct list_head *pins, bool p
 	if (err)
 		return err;
 	/* That sorted @pins, so the last one tells whether it wrote any. */
-	if (home_of(list_last_entry(pins, struct simplefs_pin, logged)) >= fs->data_start) {
+	if (list_last_entry(pins, struct simplefs_pin, logged)->bh->b_blocknr >= fs->data_start) {
 		err = simplefs_barrier(fs);
 		if (err)
 			return err;

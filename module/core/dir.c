@@ -223,7 +223,7 @@ int simplefs_dir_empty(struct simplefs_inode *dir)
 	struct simplefs_entry entry = { };
 	int err;
 
-	if (!dir->size)
+	if (!S_ISDIR(dir->mode) || !dir->size)
 		return 0;
 	err = build_index(dir);
 	if (!err && !dir->index->count)

@@ -120,14 +120,11 @@ static inline bool simplefs_same_sums(const struct simplefs_sums *a, const struc
 /* unwritten.c. None of these writes the inode. */
 /* [read] Whether @hole can join the unwritten blocks: no written one lies between. */
 bool simplefs_can_preallocate(struct simplefs_inode *inode, const struct simplefs_extent *hole);
-/* [read] The first unwritten run from @index to @end. Its length is 0 if there is none. */
-int simplefs_next_unwritten(struct simplefs_inode *inode, u32 index, u32 end,
-			    struct simplefs_extent *ext);
 /* [op] These widen the unwritten range to take in @ext, and narrow it to @first to @end. */
 void simplefs_add_unwritten(struct simplefs_inode *inode, const struct simplefs_extent *ext);
 void simplefs_keep_unwritten(struct simplefs_inode *inode, u32 first, u32 end);
 
-/* Whether data written at @ext changes the range. Then no unwritten block may lie below it. */
+/* Whether data written at @ext changes the range. Then the range may not start below it. */
 static inline bool simplefs_meets_unwritten(const struct simplefs_inode *inode,
 					    const struct simplefs_extent *ext)
 {

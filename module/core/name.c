@@ -30,38 +30,28 @@ static int bad_entry(struct simplefs_inode *dir, const char *why)
 	return simplefs_corrupt(dir->fs, simplefs_table_block(dir->ino), why);
 }
 
-static bool is_in_use(struct simplefs_fs *fs, u32 ino)
-{
-	bool found;
-
-	down_read(&fs->lock);
-	found = simplefs_bitmap_test(&fs->inodes, ino);
-	up_read(&fs->lock);
-	return found;
-}
-
 int simplefs_name_lookup(struct simplefs_inode *dir, const struct qstr *name, u32 *ino)
 {
 	struct simplefs_fs *fs = dir->fs;
-	struct simplefs_entry entry;
+	struct simplefs_entry entry = { };
 	int err;
 
 	if (name->len > SIMPLEFS_NAME_MAX)
 		return -ENAMETOOLONG;
-	if (!fs->full) {
-		*ino = simplefs_name_to_ino(fs, name);
-		return is_in_use(fs, *ino) ? 0 : -ENOENT;
-	}
-	err = simplefs_dir_find(dir, name, &entry);
+	err = fs->full ? simplefs_dir_find(dir, name, &entry) : 0;
 	if (err)
 		return err;
-	*ino = le32_to_cpu(entry.de->ino);
-	/* Only the scan changes this set. */
-	if (simplefs_bitmap_test(&fs->bad_inodes, *ino))
+	*ino = fs->full ? le32_to_cpu(entry.de->ino) : simplefs_name_to_ino(fs, name);
+	down_read(&fs->lock);
+	if (!fs->full)
+		err = simplefs_bitmap_test(&fs->inodes, *ino) ? 0 : -ENOENT;
+	else if (simplefs_bitmap_test(&fs->bad_inodes, *ino))
 		err = -EUCLEAN;
-	else if (!is_in_use(fs, *ino) || simplefs_is_system(fs, *ino) || *ino == fs->root_ino)
+	else if (!simplefs_bitmap_test(&fs->inodes, *ino) || simplefs_is_system(fs, *ino) ||
+		 *ino == fs->root_ino)
 		err = simplefs_corrupt(fs, entry.bh->b_blocknr,
 				       "a directory entry names a free or reserved inode");
+	up_read(&fs->lock);
 	brelse(entry.bh);
 	return err;
 }
@@ -158,11 +148,6 @@ static int find_name(struct simplefs_inode *dir, const struct qstr *name,
 	return simplefs_name_verify(dir, inode);
 }
 
-static int may_lose_name(struct simplefs_inode *inode)
-{
-	return S_ISDIR(inode->mode) ? simplefs_dir_empty(inode) : 0;
-}
-
 int simplefs_name_add(struct simplefs_inode *dir, const struct qstr *name,
 		      struct simplefs_inode *inode, struct timespec64 now)
 {
@@ -198,7 +183,7 @@ int simplefs_name_remove(struct simplefs_inode *dir, const struct qstr *name,
 		err = find_name(dir, name, inode, &entry);
 		if (err)
 			goto out;
-		err = may_lose_name(inode);
+		err = simplefs_dir_empty(inode);
 		if (err)
 			goto out;
 		simplefs_dir_remove(&entry);
@@ -258,7 +243,7 @@ int simplefs_name_move(const struct simplefs_move *m, struct timespec64 now)
 	if (err)
 		goto out;
 	if (m->target && m->target != m->replacement) {
-		err = may_lose_name(m->target);
+		err = simplefs_dir_empty(m->target);
 		if (err)
 			goto out;
 	}

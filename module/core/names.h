@@ -27,7 +27,7 @@ const char *simplefs_dir_check(const void *data);
 int simplefs_dir_list(struct simplefs_inode *dir, u64 *pos, simplefs_emit_t emit, void *ctx);
 /* Builds the index beforehand. Needs no fs->lock, if the caller keeps @dir from changing. */
 void simplefs_dir_prepare(struct simplefs_inode *dir);
-/* -ENOTEMPTY if @dir has an entry. */
+/* -ENOTEMPTY if @dir is a directory, and has an entry. */
 int simplefs_dir_empty(struct simplefs_inode *dir);
 int simplefs_dir_find(struct simplefs_inode *dir, const struct qstr *name,
 		      struct simplefs_entry *entry);

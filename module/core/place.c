@@ -12,12 +12,13 @@
 /* The block that would keep the file in one piece, if it is free, or 0. */
 static u32 find_goal(struct simplefs_inode *inode, u32 index)
 {
+	struct simplefs_fs *fs = inode->fs;
 	struct simplefs_extent prev;
 	u32 goal = inode->goal;
 
 	if (!goal && index && !simplefs_map(inode, index - 1, 1, &prev) && prev.block)
 		goal = prev.block + 1;
-	return goal && simplefs_is_free(inode->fs, goal) ? goal : 0;
+	return goal < fs->nblocks && !simplefs_bitmap_test(&fs->used, goal) ? goal : 0;
 }
 
 /*
@@ -55,5 +56,6 @@ int simplefs_alloc_data(struct simplefs_inode *inode, struct simplefs_extent *ex
 	if (err)
 		return err;
 	inode->goal = ext->block + ext->len;
+	trace_simplefs_choose(fs->sb, inode->ino, ext->index, ext->len, ext->block);
 	return 0;
 }

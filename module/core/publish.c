@@ -81,20 +81,6 @@ static void finish(struct simplefs_inode *inode, const struct simplefs_extent *e
 	simplefs_inode_write(inode);
 }
 
-/* The unwritten range is about to start after @ext, and must leave no block behind. */
-static int check_none_skipped(struct simplefs_inode *inode, const struct simplefs_extent *ext)
-{
-	struct simplefs_extent skipped;
-	int err;
-
-	if (!simplefs_meets_unwritten(inode, ext))
-		return 0;
-	err = simplefs_next_unwritten(inode, 0, ext->index, &skipped);
-	if (err)
-		return err;
-	return skipped.len ? -EAGAIN : 0;
-}
-
 /*
  * Until now the blocks of @ext were taken only in the bitmap, which is in memory.
  * A crash before this transaction commits leaves no pointer to them, so the next
@@ -106,10 +92,11 @@ static int check_none_skipped(struct simplefs_inode *inode, const struct simplef
  */
 int simplefs_publish(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
 {
-	int err = check_none_skipped(inode, ext);
+	int err;
 
-	if (err)
-		return err;
+	/* The unwritten range is about to start after @ext, and must leave no block behind. */
+	if (simplefs_meets_unwritten(inode, ext) && inode->unwritten_first < ext->index)
+		return -EAGAIN;
 	err = set_pointers(inode, ext, size);
 	if (err)
 		return err;

@@ -29,7 +29,6 @@ static inline u32 simplefs_usable_blocks(const struct simplefs_fs *fs)
 }
 
 /* alloc.c */
-bool simplefs_is_free(struct simplefs_fs *fs, u32 block);
 /* Takes the lowest free block. */
 int simplefs_alloc_meta(struct simplefs_fs *fs, u32 *block);
 /* The same, as a zeroed buffer. Dirty it, or simplefs_drop_block() it. */

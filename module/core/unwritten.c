@@ -36,20 +36,6 @@ void simplefs_add_unwritten(struct simplefs_inode *inode, const struct simplefs_
 	WRITE_ONCE(inode->fs->has_unwritten, true);
 }
 
-int simplefs_next_unwritten(struct simplefs_inode *inode, u32 index, u32 end,
-			    struct simplefs_extent *ext)
-{
-	end = min(end, inode->unwritten_end);
-	for (index = max(index, inode->unwritten_first); index < end; index += ext->len) {
-		int err = simplefs_map(inode, index, end - index, ext);
-
-		if (err || ext->block)
-			return err;
-	}
-	*ext = (struct simplefs_extent){ };
-	return 0;
-}
-
 void simplefs_keep_unwritten(struct simplefs_inode *inode, u32 first, u32 end)
 {
 	inode->unwritten_first = max(inode->unwritten_first, first);
