@@ -37,7 +37,7 @@ static void await_cached(int number, off_t offset)
 	}
 }
 
-CASE(ahead, wide_only_for_a_stream)
+CASE(ahead, only_for_a_stream)
 {
 	int fd;
 
@@ -49,7 +49,7 @@ CASE(ahead, wide_only_for_a_stream)
 	check(!cached(1, 11 * MIB));
 	for (off_t offset = 0; offset < 4 * MIB; offset += 16 * BLOCK)
 		expect(fd, offset, 16 * BLOCK, 1);
-	await_cached(1, 5 * MIB);
+	await_cached(1, 4 * MIB + 8 * BLOCK);
 }
 
 CASE(ahead, only_in_order)
