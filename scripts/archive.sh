@@ -13,9 +13,15 @@
 # shellcheck source=scripts/arch.sh
 . "$top/scripts/arch.sh"
 
+# The sources whose lists apt has fetched. An installer's DVD is no mirror.
+fetched()
+{
+	apt-get "$@" indextargets --format '$(LABEL)|$(REPO_URI)|$(RELEASE)' | sed '/|cdrom:/d'
+}
+
 origins()
 {
-	apt-get "$@" indextargets --format '$(LABEL)|$(REPO_URI)|$(RELEASE)' | sort -u |
+	fetched "$@" | sort -u |
 		sed -nE 's/^Debian( Backports)?\|/main|/p; s/^Debian-Security\|/security|/p' | tr '|' ' '
 }
 
@@ -26,7 +32,10 @@ host_sources()
 	local lists
 
 	command -v apt-get >/dev/null || return 0
-	origins | grep . && return
+	if [ -n "$(fetched)" ]; then
+		origins
+		return
+	fi
 	lists=$(mktemp -d)
 	mkdir "$lists/partial"
 	set -- -o "Dir::State::Lists=$lists" -o Dir::Cache= -o APT::Sandbox::User=root

@@ -85,5 +85,37 @@ says_what_another_system_needs()
 	grep 'Install its headers, which belong in /lib/modules/7.2.0-made-up/build' said
 }
 
+# host_has LINE...: its apt has fetched the lists of these sources. Any update is noted.
+host_has()
+{
+	rm -rf cache bin/apt-get updates
+	printf '%s\n' "$@" >targets
+	cat >bin/apt-get <<-EOT
+	#!/bin/sh
+	case "\$*" in
+	*indextargets*) cat '$work/targets' ;;
+	*update*) echo >>'$work/updates' ;;
+	esac
+	EOT
+	chmod +x bin/apt-get
+}
+
+fetches_no_lists_of_another_system()
+{
+	host_has 'Ubuntu|file:/ubuntu/|noble'
+	RELEASE=7.2.0-made-up means last ''
+	grep 'Install its headers' said
+	[ ! -e updates ]
+}
+
+takes_the_mirror_and_not_the_dvd()
+{
+	host_has 'Debian|cdrom://[Debian GNU_Linux 13.1.0 _Trixie_]/|trixie' \
+		'Debian|file:/debian/|trixie'
+	means own ''
+	[ "$(cut -d ' ' -f 3- cache/amd64/apt-own/sources.list)" = 'file:/debian/ trixie main' ]
+}
+
 run_cases series takes_both_ends takes_the_nearest_and_says_so \
-	tells_a_missing_series_from_a_failure says_what_another_system_needs
+	tells_a_missing_series_from_a_failure says_what_another_system_needs \
+	fetches_no_lists_of_another_system takes_the_mirror_and_not_the_dvd
