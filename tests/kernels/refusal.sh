@@ -75,6 +75,12 @@ older_between_and_newer()
 	done
 }
 
+before_any_download()
+{
+	SIMPLEFS_CACHE=$work/cache refuses 6.10 env -u KDIR -u B make -C tree simplefs.ko KERNEL=6.10
+	[ ! -e cache ]
+}
+
 dkms_takes_each_listed()
 {
 	for series in $list; do
@@ -98,5 +104,5 @@ cleaning_is_never_refused()
 	[ ! -e tree/simplefs.ko ]
 }
 
-run_cases refusal older_between_and_newer dkms_takes_each_listed the_switch_tries_anyway \
-	cleaning_is_never_refused
+run_cases refusal older_between_and_newer before_any_download dkms_takes_each_listed \
+	the_switch_tries_anyway cleaning_is_never_refused
