@@ -5,6 +5,10 @@
 
 top=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 cache=${SIMPLEFS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/simplefs}
+if [[ $cache != /* ]]; then
+	cache=$PWD/$cache
+	export SIMPLEFS_CACHE=$cache
+fi
 B=$(realpath -m "${B:-$top/build}")
 PATH=$PATH:/usr/sbin:/sbin
 
