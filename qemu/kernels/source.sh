@@ -4,7 +4,7 @@
 # A kernel from Debian's source package: the debug kernel, and any series whose
 # headers have left the archive.
 
-# A mirror can list a version whose files it has dropped, so try the newest few.
+# A mirror can list a version whose files it has dropped, so try each, the newest first.
 download_source()
 {
 	local version versions
@@ -12,7 +12,7 @@ download_source()
 	use_suites source
 	[ -s "$lists/kernels" ] || die "the source of Linux $1 comes from Debian's archive," \
 		"which this system does not use or cannot reach"
-	if ! versions=$(grep "^${1/./\\.}\." "$lists/kernels" | tail -n 3 | tac); then
+	if ! versions=$(grep "^${1/./\\.}\." "$lists/kernels" | tac); then
 		say "Debian's archive has no Linux $1." \
 			"Build one yourself and name it with KDIR=: see Documentation/kernels.md."
 		exit 77

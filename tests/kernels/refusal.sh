@@ -81,8 +81,15 @@ before_any_download()
 	[ ! -e cache ]
 }
 
+# shellcheck disable=SC2034 # the configuration reads $install_tree
 dkms_takes_each_listed()
 {
+	local install_tree=$PWD/modules headers=modules/6.1.0-1-amd64/source/include/linux
+
+	mkdir -p $headers
+	echo 'struct iomap_page_ops' >$headers/iomap.h
+	(do_build 6.1.0-1-amd64) && return 1
+	echo iomap_valid >>$headers/iomap.h
 	for series in $list; do
 		(do_build "$series.0-1-amd64")
 	done
