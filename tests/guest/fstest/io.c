@@ -34,6 +34,20 @@ CASE(io, direct)
 	expect(fd, 3 * MIB + 512, 512, 3);
 }
 
+/* The block layer refuses such a buffer only after blocks have been chosen for it. */
+CASE(io, direct_from_odd_address)
+{
+	static char buf[2 * BLOCK] __attribute__((aligned(BLOCK)));
+	int fd = ok(open("1", O_RDWR | O_CREAT | O_DIRECT, 0644));
+	struct statfs before = space();
+
+	fails(pwrite(fd, buf + 1, BLOCK, 0), EINVAL);
+	equal(stat_of("1").st_size, 0);
+	equal(space().f_bfree, before.f_bfree);
+	put(fd, 0, BLOCK, 1);
+	expect(reopen(fd, "1"), 0, BLOCK, 1);
+}
+
 #define REQUESTS	16
 #define REQUEST_SIZE	(4 * BLOCK)
 
