@@ -8,4 +8,5 @@
 
 run_topic data 16M
 run_topic tail 16M
+run_topic append 8M
 run_topic data --bare --variant svsfs 16M
