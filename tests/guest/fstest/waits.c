@@ -185,3 +185,19 @@ UNMOUNTED_CASE(slow_disk, commit_passes_writeback)
 	ok(access("late", F_OK));
 	check(stat_of("file").st_size < size);
 }
+
+/* The write has landed, and the blocks that it skipped are being wiped, as the range grows down. */
+CASE(slow_disk, preallocating_below_a_write)
+{
+	int fd = create("1", 0, 1);
+
+	ok(fallocate(fd, 0, 100 * BLOCK, 100 * BLOCK));
+	put(fd, 140 * BLOCK, BLOCK, 1);
+	ok(sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE));
+	usleep(200000);
+	ok(fallocate(fd, 0, 0, 100 * BLOCK));
+	ok(fsync(fd));
+	fd = reopen(fd, "1");
+	expect(fd, 0, 140 * BLOCK, ZEROS);
+	expect(fd, 140 * BLOCK, BLOCK, 1);
+}
