@@ -13,16 +13,14 @@
 /*
  * While the inode is cached it remembers the blocks that nothing has written since
  * fallocate, even once they are zeroed on the disk. FIEMAP and SEEK_HOLE can then
- * tell a copying program to skip them. Forgetting is always safe.
+ * tell a copying program to skip them. Forgetting is always safe. Needs wipe_lock.
  */
 static void mark_untouched(struct inode *inode, const struct simplefs_extent *ext)
 {
 	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
 
-	mutex_lock(&si->wipe_lock);
 	simplefs_bitmap_clear(&si->wiped, ext->index, ext->index + ext->len);
 	simplefs_bitmap_set(&si->untouched, ext->index, ext->index + ext->len);
-	mutex_unlock(&si->wipe_lock);
 }
 
 void simplefs_mark_touched(struct inode *inode, loff_t pos, loff_t len)
@@ -62,7 +60,9 @@ static int zero_hole(struct inode *inode, struct simplefs_extent *ext, loff_t si
 	simplefs_catch_up(inode);
 	if (err)
 		return err;
+	mutex_lock(&SIMPLEFS_I(inode)->wipe_lock);
 	mark_untouched(inode, ext);
+	mutex_unlock(&SIMPLEFS_I(inode)->wipe_lock);
 	return simplefs_interrupted() ? -ERESTARTNOINTR : 0;
 }
 
@@ -80,10 +80,14 @@ static bool gives_way(struct inode *inode, const struct simplefs_extent *hole, l
 /* Fills the hole at the start of @ext, if there is one, and shortens @ext to what is done. */
 static int fill_hole(struct inode *inode, struct simplefs_extent *ext, loff_t size)
 {
-	int state = simplefs_choose_unwritten(inode, ext);
+	int state;
 
+	/* A write that is landing must see the range stand still from its wipe to its publishing. */
+	mutex_lock(&SIMPLEFS_I(inode)->wipe_lock);
+	state = simplefs_choose_unwritten(inode, ext);
 	if (state == SIMPLEFS_CHOSEN)
 		mark_untouched(inode, ext);
+	mutex_unlock(&SIMPLEFS_I(inode)->wipe_lock);
 	if (state != SIMPLEFS_HOLE)
 		return min(state, 0);
 	if (!gives_way(inode, ext, size))
