@@ -17,8 +17,9 @@ void simplefs_batch_add_page(struct simplefs_batch *batch, u32 block, struct pag
 	    bio_add_page(prev, page, SIMPLEFS_BLOCK_SIZE, offset))
 		return;
 	bio = bio_alloc(batch->sb->s_bdev, BIO_MAX_VECS, METADATA_WRITE, GFP_NOFS);
+	/* No flush rides along as REQ_PREFLUSH, since device-mapper may drop its error. */
 	if (batch->durable && READ_ONCE(SIMPLEFS_SB(batch->sb)->opts.policy.barrier))
-		bio->bi_opf |= REQ_PREFLUSH | REQ_FUA;
+		bio->bi_opf |= REQ_FUA;
 	bio->bi_iter.bi_sector = sector;
 	__bio_add_page(bio, page, SIMPLEFS_BLOCK_SIZE, offset);
 	if (prev) {

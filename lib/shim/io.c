@@ -59,13 +59,7 @@ static void write_queued(struct simplefs_batch *batch)
 	struct super_block *sb = batch->sb;
 	int err = 0;
 
-	if (sb->queued.count && batch->durable && !batch->pending) {
-		batch->pending = sb;	/* only says that the batch has started */
-		batch->error = simplefs_flush(sb);
-	}
-	if (batch->durable && batch->error)
-		err = batch->error;
-	else if (sb->queued.count == 1)
+	if (sb->queued.count == 1)
 		err = shim_write(sb->disk, sb->queued.start, 1, sb->queue[0]);
 	else if (sb->queued.count)
 		err = write_gathered(sb);

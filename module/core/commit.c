@@ -141,9 +141,9 @@ static void ask_for_check(struct simplefs_fs *fs)
 }
 
 /*
- * A durable append flushes first, so file data is durable before any pointer to it. Then it has
- * the device bypass its cache (FUA), or flush again. A commit's own blocks need no order, since
- * one checksum covers them all. One that publishes nothing needs only a flush after it.
+ * The first simplefs_barrier() flushes, so file data is durable before any pointer to it.
+ * A commit's own blocks need no order, since one checksum covers them all. The append after
+ * that flush makes them durable itself: it has the device bypass its cache (FUA), or flushes.
  */
 static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool publishes)
 {
@@ -163,8 +163,12 @@ static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool pub
 		if (err)
 			return err;
 	}
-	if (first || publishes)
+	if (first || publishes) {
+		err = simplefs_barrier(fs);
+		if (err)
+			return err;
 		return simplefs_log_append(fs, pins, true);
+	}
 	err = simplefs_log_append(fs, pins, false);
 	if (err)
 		return err;

@@ -68,7 +68,7 @@ int simplefs_super_update(struct simplefs_fs *fs);
 /* Writes the copies of those @pins that are, or are not, in the inode table. */
 int simplefs_write_home(struct simplefs_fs *fs, struct list_head *pins, bool table);
 
-/* log.c. @durable is as in struct simplefs_batch. */
+/* log.c. Only a @durable append is safe from a power cut when it returns. */
 int simplefs_log_open(struct simplefs_fs *fs, u32 start, u32 blocks);
 /* Renews the header, and with it the superblock's copy. The commits stay. */
 int simplefs_log_write_header(struct simplefs_fs *fs);

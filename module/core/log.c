@@ -105,7 +105,6 @@ int simplefs_log_append(struct simplefs_fs *fs, struct list_head *pins, bool dur
 	list_for_each_entry(pin, pins, logged)
 		simplefs_batch_add(&batch, j->start + j->head++, pin->copy);
 	if (simplefs_batch_wait(&batch))
-		return simplefs_write_failed(fs, first,
-					     "writing the journal failed, or the device failed to flush");
+		return simplefs_write_failed(fs, first, "writing the journal failed");
 	return 0;
 }

@@ -28,7 +28,7 @@
 /* Block writes that go out together. Start one as { .sb = sb }. */
 struct simplefs_batch {
 	struct super_block *sb;
-	bool durable;		/* a flush comes first, and they are durable once waited for */
+	bool durable;		/* once they have been waited for; other writes need not be */
 	void *pending;
 	int error;
 };
