@@ -118,7 +118,8 @@ int simplefs_prepare_growth(struct inode *inode, loff_t pos)
 	int err;
 
 	/* Only a gap can show what the user of a mapping has stored past the size. */
-	if (offset_in_page(size) && (pos > size || READ_ONCE(*tail) != SIMPLEFS_TAIL_ZERO)) {
+	if (offset_in_page(size) &&
+	    ((pos > size && inode->i_mapping->nrpages) || READ_ONCE(*tail) != SIMPLEFS_TAIL_ZERO)) {
 		err = look_at_tail(inode);
 		if (err)
 			return err;
