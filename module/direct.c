@@ -118,8 +118,11 @@ static ssize_t write_through_cache(struct kiocb *iocb, struct iov_iter *from)
 ssize_t simplefs_direct_write(struct kiocb *iocb, struct iov_iter *from)
 {
 	struct inode *inode = file_inode(iocb->ki_filp);
-	ssize_t ret = overwrite(iocb, from), done = 0;
+	ssize_t ret, done = 0;
 
+	/* An overwrite publishes nothing, but still needs the commit's flush. */
+	simplefs_commit_soon(inode->i_sb);
+	ret = overwrite(iocb, from);
 	if (ret != -ENOTBLK)
 		return ret;
 	inode_lock(inode);

@@ -54,11 +54,13 @@ ssize_t simplefs_prepare_write(struct kiocb *iocb, struct iov_iter *from)
 	return count;
 }
 
-static ssize_t buffered_write(struct kiocb *iocb, struct iov_iter *from)
+static ssize_t simplefs_write_iter(struct kiocb *iocb, struct iov_iter *from)
 {
 	struct inode *inode = file_inode(iocb->ki_filp);
 	ssize_t ret;
 
+	if (iocb->ki_flags & IOCB_DIRECT)
+		return simplefs_direct_write(iocb, from);
 	inode_lock(inode);
 	ret = simplefs_prepare_write(iocb, from);
 	if (ret > 0)
@@ -69,15 +71,6 @@ static ssize_t buffered_write(struct kiocb *iocb, struct iov_iter *from)
 	simplefs_write_soon(inode->i_sb);
 	simplefs_write_behind(inode->i_sb, iocb->ki_pos - ret, iocb->ki_pos);
 	return generic_write_sync(iocb, ret);
-}
-
-static ssize_t simplefs_write_iter(struct kiocb *iocb, struct iov_iter *from)
-{
-	if (!(iocb->ki_flags & IOCB_DIRECT))
-		return buffered_write(iocb, from);
-	/* An overwrite publishes nothing, but still needs the commit's flush. */
-	simplefs_commit_soon(file_inode(iocb->ki_filp)->i_sb);
-	return simplefs_direct_write(iocb, from);
 }
 
 static loff_t simplefs_llseek(struct file *file, loff_t offset, int whence)

@@ -5,7 +5,6 @@
 static struct dentry *simplefs_lookup(struct inode *dir, struct dentry *dentry, unsigned int flags)
 {
 	struct simplefs_inode *core = simplefs_core(dir);
-	struct simplefs_fs *fs = core->fs;
 	struct inode *inode;
 	u32 ino;
 	int err;
@@ -16,7 +15,7 @@ static struct dentry *simplefs_lookup(struct inode *dir, struct dentry *dentry, 
 
 	inode = simplefs_iget(dir->i_sb, ino);
 	if (inode == ERR_PTR(-ESTALE))
-		return ERR_PTR(simplefs_corrupt(fs, simplefs_table_block(ino),
+		return ERR_PTR(simplefs_corrupt(core->fs, simplefs_table_block(ino),
 						"a directory entry names a file with no links"));
 	if (IS_ERR(inode))
 		return ERR_CAST(inode);

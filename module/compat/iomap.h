@@ -14,11 +14,6 @@
 	const struct iomap_ops name = { .iomap_begin = begin, .iomap_end = end }
 #endif
 
-/* A folio is dirty as a whole, and not yet block by block. */
-#if LINUX_BEFORE(6, 6)
-#define iomap_dirty_folio	filemap_dirty_folio
-#endif
-
 /* The iomap_write_ops travel with each mapping, and not yet with the whole write. */
 #if LINUX_BEFORE(6, 6)
 #define iomap_write_ops				iomap_page_ops
@@ -31,6 +26,9 @@
 #endif
 
 #if LINUX_BEFORE(6, 6)
+/* A folio is dirty as a whole, and not yet block by block. */
+#define iomap_dirty_folio	filemap_dirty_folio
+
 /* Only here is it the caller who advances the position. */
 static inline ssize_t compat_buffered_write(struct kiocb *iocb, struct iov_iter *from,
 					    const struct iomap_ops *ops)

@@ -107,18 +107,6 @@ out:
 	return 0;
 }
 
-/* Under a course magic the log is never replayed, so the first commit changes the magic. */
-static int start_log(struct simplefs_fs *fs)
-{
-	int err;
-
-	fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC_GUARD);
-	err = simplefs_log_reset(fs);
-	if (err)
-		return err;
-	return simplefs_super_write(fs);
-}
-
 int simplefs_super_update(struct simplefs_fs *fs)
 {
 	int err = simplefs_super_write(fs);
@@ -159,7 +147,12 @@ static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool pub
 	}
 	j->live = true;
 	if (first) {
-		err = start_log(fs);
+		/* Under a course magic the log is never replayed, so the first commit changes that. */
+		fs->super->magic = cpu_to_le32(SIMPLEFS_MAGIC_GUARD);
+		err = simplefs_log_reset(fs);
+		if (err)
+			return err;
+		err = simplefs_super_write(fs);
 		if (err)
 			return err;
 	}

@@ -191,7 +191,7 @@ struct buffer_head *simplefs_records_get(struct simplefs_fs *fs, u32 slot);
 void simplefs_records_shrink(struct simplefs_fs *fs);
 /* Whether the sentinel is at the mark. */
 bool simplefs_records_marked(struct simplefs_fs *fs);
-/* [op] Puts the sentinel at the mark if it is not there. */
+/* Puts the sentinel at the mark if it is not there, as an operation of its own. */
 int simplefs_records_mark(struct simplefs_fs *fs);
 
 /* inode.c */

@@ -9,7 +9,8 @@
  *
  *	i_rwsem > invalidate_lock > folio > wipe_lock > journal.mutex > fs->lock
  *
- * Under those last two, only a commit waits for file data: see module/ordered.c.
+ * Under those last two, only a commit waits for file data. It takes ordered_lock for that, which
+ * comes last of all: see module/ordered.c.
  *
  * A few words are our own:
  *
@@ -174,7 +175,7 @@ struct simplefs_fs {
 	struct simplefs_inode attrs;	/* the attribute table */
 	struct simplefs_bitmap used;	/* blocks from @data_start on */
 	struct simplefs_bitmap inodes;	/* in use */
-	struct simplefs_bitmap bad_inodes;	/* that the scan found damaged */
+	struct simplefs_bitmap bad_inodes;	/* that the scan found damaged; needs no lock */
 	struct simplefs_bitmap orphans;	/* that it found with no links */
 	u32 reserved;		/* free blocks promised to cached data */
 	u32 freeing;		/* used blocks that wait for a commit */

@@ -30,28 +30,37 @@ static int bad_entry(struct simplefs_inode *dir, const char *why)
 	return simplefs_corrupt(dir->fs, simplefs_table_block(dir->ino), why);
 }
 
+static bool is_in_use(struct simplefs_fs *fs, u32 ino)
+{
+	bool in_use;
+
+	down_read(&fs->lock);
+	in_use = simplefs_bitmap_test(&fs->inodes, ino);
+	up_read(&fs->lock);
+	return in_use;
+}
+
 int simplefs_name_lookup(struct simplefs_inode *dir, const struct qstr *name, u32 *ino)
 {
 	struct simplefs_fs *fs = dir->fs;
-	struct simplefs_entry entry = { };
+	struct simplefs_entry entry;
 	int err;
 
 	if (name->len > SIMPLEFS_NAME_MAX)
 		return -ENAMETOOLONG;
-	err = fs->full ? simplefs_dir_find(dir, name, &entry) : 0;
+	if (!fs->full) {
+		*ino = simplefs_name_to_ino(fs, name);
+		return is_in_use(fs, *ino) ? 0 : -ENOENT;
+	}
+	err = simplefs_dir_find(dir, name, &entry);
 	if (err)
 		return err;
-	*ino = fs->full ? le32_to_cpu(entry.de->ino) : simplefs_name_to_ino(fs, name);
-	down_read(&fs->lock);
-	if (!fs->full)
-		err = simplefs_bitmap_test(&fs->inodes, *ino) ? 0 : -ENOENT;
-	else if (simplefs_bitmap_test(&fs->bad_inodes, *ino))
+	*ino = le32_to_cpu(entry.de->ino);
+	if (simplefs_bitmap_test(&fs->bad_inodes, *ino))
 		err = -EUCLEAN;
-	else if (!simplefs_bitmap_test(&fs->inodes, *ino) || simplefs_is_system(fs, *ino) ||
-		 *ino == fs->root_ino)
+	else if (!is_in_use(fs, *ino) || simplefs_is_system(fs, *ino) || *ino == fs->root_ino)
 		err = simplefs_corrupt(fs, entry.bh->b_blocknr,
 				       "a directory entry names a free or reserved inode");
-	up_read(&fs->lock);
 	brelse(entry.bh);
 	return err;
 }

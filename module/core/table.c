@@ -98,12 +98,16 @@ bool simplefs_records_marked(struct simplefs_fs *fs)
 
 int simplefs_records_mark(struct simplefs_fs *fs)
 {
-	struct buffer_head *bh = read_mark(fs, simplefs_mark(fs));
+	struct buffer_head *bh;
+	int err = simplefs_begin(fs, 0);
 
-	if (IS_ERR(bh))
-		return PTR_ERR(bh);
-	stamp(fs, bh, simplefs_mark(fs), SIMPLEFS_SENTINEL);
-	return 0;
+	if (err)
+		return err;
+	bh = read_mark(fs, simplefs_mark(fs));
+	if (!IS_ERR(bh))
+		stamp(fs, bh, simplefs_mark(fs), SIMPLEFS_SENTINEL);
+	simplefs_end(fs);
+	return IS_ERR(bh) ? PTR_ERR(bh) : 0;
 }
 
 /* Gives the table @blocks blocks and moves the sentinel. If it grew, returns the last block. */

@@ -104,17 +104,6 @@ static int free_orphan(struct simplefs_fs *fs, u32 ino)
 	return err;
 }
 
-static int restore_mark(struct simplefs_fs *fs)
-{
-	int err = simplefs_begin(fs, 0);
-
-	if (err)
-		return err;
-	err = simplefs_records_mark(fs);
-	simplefs_end(fs);
-	return err;
-}
-
 int simplefs_make_writable(struct simplefs_fs *fs)
 {
 	u32 ino = 0;
@@ -132,7 +121,7 @@ int simplefs_make_writable(struct simplefs_fs *fs)
 
 	fs->writable = true;
 	if (fs->full)
-		err = restore_mark(fs);
+		err = simplefs_records_mark(fs);
 	while (!err && fs->orphans.count) {
 		ino = simplefs_bitmap_next_set(&fs->orphans, ino, fs->ninodes);
 		err = free_orphan(fs, ino);
