@@ -41,7 +41,7 @@ static int reserve_pointers(struct simplefs_inode_info *si, struct simplefs_exte
 					      pointer_id(fs, ext->index, height));
 	if (simplefs_available(fs) <= need)
 		return -ENOSPC;
-	for (u32 height = 1; height <= ext->missing; height++) {
+	for (u32 height = 1; need && height <= ext->missing; height++) {
 		u32 id = pointer_id(fs, ext->index, height), before = si->reserved_pointers.count;
 
 		if (simplefs_bitmap_set(&si->reserved_pointers, id, id + 1))

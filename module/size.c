@@ -6,6 +6,8 @@
  * A file has two sizes. i_size is what its users see. The core's is what a crash
  * would leave, and it follows as data is published.
  */
+#include <linux/delay.h>
+
 #include "simplefs.h"
 
 /* Raises i_size to the size that the core has. */
@@ -56,6 +58,9 @@ void simplefs_cut_in_steps(struct inode *inode, u32 first, u32 end)
 			break;
 		err = simplefs_punch(core, index, end);
 		simplefs_done(inode->i_sb);
+		/* An rwsem would let us take it again ahead of those who sleep on it. */
+		if (rwsem_is_contended(&core->fs->lock))
+			fsleep(200);
 		cond_resched();
 	}
 }

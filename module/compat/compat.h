@@ -15,7 +15,6 @@
 #include "acl.h"
 #include "iomap.h"
 #include "operations.h"
-#include "workqueue.h"
 #include "writeback.h"
 
 #endif
