@@ -106,6 +106,9 @@ test_refusals()
 	[ ! -e missing ]
 	printf '\2' | dd of=image bs=1 seek=$((4096 + 3 * 32)) conv=notrunc status=none
 	spares image 'damaged.*fsck' resize.simplefs image 200
+	mkfs.simplefs -q cut 100
+	truncate -s 300K cut
+	spares cut 'short device' resize.simplefs cut 200
 	mke2fs -q other 1M
 	spares other 'not a SimpleFS' resize.simplefs other 2M
 }

@@ -177,24 +177,37 @@ static bool may_cut(void)
 	return !offset || host.size <= (uint64_t)was.nblocks * SFS_BLOCK_SIZE;
 }
 
-/* The file is lengthened only for an image that will take the size. With -N, -M may need that too. */
+/* With -N, -M may need a longer file too. One that has lost its end must not be made to look whole. */
 static void lengthen_file(void)
 {
-	uint32_t least;
-
-	if (resize.nblocks <= disk->nblocks && !(minimum && resize.ninodes))
+	if (was.nblocks > disk->nblocks)
 		return;
-	least = must(device, sfs_least_size(disk, resize.ninodes));
-	if (minimum)
-		must(device, sfs_disk_grow(disk, least));
-	else if (least <= resize.nblocks)
+	if (minimum && resize.ninodes)
+		must(device, sfs_disk_grow(disk, must(device, sfs_least_size(disk, resize.ninodes))));
+	else
 		must(device, sfs_disk_grow(disk, resize.nblocks));
+}
+
+/* Gives the file its old length again, unless the image has come to use the new. */
+static void give_up(int err)
+{
+	struct sfs_host longer;
+	struct sfs_super now;
+	char why[256];
+
+	snprintf(why, sizeof(why), "%s", sfs_strerror(err));
+	sfs_disk_host(disk, &longer);
+	if (longer.size > host.size && !sfs_read_super(disk, &now) && now.nblocks == was.nblocks &&
+	    ftruncate(host.fd, host.offset + host.size))
+		notice("%s stays longer than its image: %s", device, strerror(errno));
+	die("%s: %s", device, why);
 }
 
 static void resize_unmounted(void)
 {
 	struct mounted mounted;
 	struct sfs_super now;
+	int err;
 
 	/* A read-only mount of FUSE's takes no lock, and would read on from where the blocks were. */
 	if (!offset && find_mount(disk, &mounted))
@@ -202,7 +215,9 @@ static void resize_unmounted(void)
 	measure();
 	lengthen_file();
 	resize.progress = moving;
-	must(device, sfs_resize(disk, &resize));
+	err = sfs_resize(disk, &resize);
+	if (err)
+		give_up(err);
 	must(device, sfs_read_super(disk, &now));
 	if (may_cut())
 		must(device, sfs_disk_cut(disk, now.nblocks));
