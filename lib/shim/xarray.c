@@ -80,14 +80,14 @@ void *xa_erase(struct xarray *xa, unsigned long index)
 	return reaches(xa, index) ? store(&xa->root, xa->height, index, NULL) : NULL;
 }
 
-static void *search(struct node *node, unsigned int height, unsigned long *index)
+static void *search(struct node *node, unsigned int height, unsigned long *index, unsigned long last)
 {
 	unsigned long at = *index;
 
 	if (!node || !height)
 		return node;
-	for (void **slot = slot_for(node, height, at); slot < node->slot + SLOTS; slot++) {
-		void *entry = search(*slot, height - 1, &at);
+	for (void **slot = slot_for(node, height, at); slot < node->slot + SLOTS && at <= last; slot++) {
+		void *entry = search(*slot, height - 1, &at, last);
 
 		if (entry) {
 			*index = at;
@@ -101,9 +101,9 @@ static void *search(struct node *node, unsigned int height, unsigned long *index
 void *xa_next(struct xarray *xa, unsigned long *index, unsigned long last)
 {
 	unsigned long at = *index;
-	void *entry = reaches(xa, at) ? search(xa->root, xa->height, &at) : NULL;
+	void *entry = reaches(xa, at) ? search(xa->root, xa->height, &at, last) : NULL;
 
-	if (!entry || at > last)
+	if (!entry)
 		return NULL;
 	*index = at;
 	return entry;
