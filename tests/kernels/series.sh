@@ -59,9 +59,9 @@ takes_the_nearest_and_says_so()
 	suite released 7.2.12+deb13-amd64 7.4.1+deb13-amd64
 	echo linux-headers-7.3.8+deb13-amd64 >>cache/amd64/apt-released/kernels
 	means first 6.12
-	grep 'no Linux 6.1 for amd64.*: taking 6.12' said
+	grep 'no Linux 6.1 for amd64, or its suite is out of reach: taking 6.12' said
 	means last 7.2
-	grep 'no Linux 7.3 for amd64.*: taking 7.2' said
+	grep 'no Linux 7.3 for amd64, or its suite is out of reach: taking 7.2' said
 }
 
 tells_a_missing_series_from_a_failure()
