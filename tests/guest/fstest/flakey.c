@@ -35,10 +35,15 @@ static void sound_disk(const char *command)
 	dmsetup(command, "0 %ld linear %s 0\n", sectors, lower);
 }
 
-/* Always down: with no feature, dm-flakey fails reads and writes alike. */
-static void break_disk(const char *features)
+/* Not dm-flakey with no feature, which on Linux 6.8 lets reads through. */
+static void break_disk(void)
 {
-	dmsetup(RELOAD, "0 %ld flakey %s 0 0 1000 %s\n", sectors, lower, features);
+	dmsetup(RELOAD, "0 %ld error\n", sectors);
+}
+
+static void break_writes(void)
+{
+	dmsetup(RELOAD, "0 %ld flakey %s 0 0 1000 1 error_writes\n", sectors, lower);
 }
 
 /* A flush goes to every target, and this one has only the last sector, which is not in use. */
@@ -107,7 +112,7 @@ UNMOUNTED_CASE(flakey, reads)
 	/* Now the metadata too.  A failure must not be remembered. */
 	remount_with(MS_NOATIME, "");
 	empty_caches();
-	break_disk("");
+	break_disk();
 	fails(read_file("2"), EIO);
 	sound_disk(RELOAD);
 	expect_file("2", 50000, 2);
@@ -178,7 +183,7 @@ UNMOUNTED_CASE(flakey, new_data)
 	before = space();
 	fd = create("3", 0, 3);
 	ok(fsync(fd));
-	break_disk("1 error_writes");
+	break_writes();
 	put(fd, 0, 50000, 3);
 	fails(sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE_AND_WAIT), EIO);
 	sound_disk(RELOAD);
@@ -212,7 +217,7 @@ UNMOUNTED_CASE(flakey, all_writes)
 	int fd;
 
 	start();
-	break_disk("1 error_writes");
+	break_writes();
 	fd = create("3", 0, 3);
 	make_file("4", MIB, 4);
 	fails(fsync(fd), EIO);
@@ -267,7 +272,7 @@ UNMOUNTED_CASE(flakey_journal, ordered_data)
 	remount_with(MS_NOATIME, "commit=1000");
 	fd = create("new", 2 * BLOCK, 4);
 	ok(rename("new", "3"));
-	break_disk("1 error_writes");
+	break_writes();
 	fails(fsync(ok(open(".", O_RDONLY))), EIO);
 	sync();
 	equal(posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED), 0);
