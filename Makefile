@@ -17,6 +17,9 @@ override CFLAGS += -std=gnu11 $(WARNINGS) $(WERROR)
 PACKAGES := gcc libc6-dev
 export B
 
+# The harness tells a folder from a series, such as 6.8, by its slash.
+override KDIR := $(if $(KDIR),$(if $(findstring /,$(KDIR)),,./)$(KDIR))
+
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 

@@ -78,7 +78,18 @@ older_between_and_newer()
 before_any_download()
 {
 	SIMPLEFS_CACHE=$work/cache refuses 6.10 env -u KDIR -u B make -C tree simplefs.ko KERNEL=6.10
+	SIMPLEFS_CACHE=$work/cache B=$work/build BOOTED=6.10 \
+		refuses 6.10 "$top/tests/kernels/table" 6.10
 	[ ! -e cache ]
+}
+
+# shellcheck disable=SC2016 # make expands it
+kdir_is_never_a_series()
+{
+	mkdir tree/6.1
+	env -u B make -C tree kernel KDIR=6.1 --eval 'kernel:; qemu/kernel $(GUEST_KERNEL)' \
+		2>out && return 1
+	grep -F "'./6.1' is not" out
 }
 
 # shellcheck disable=SC2034 # the configuration reads $install_tree
@@ -111,5 +122,5 @@ cleaning_is_never_refused()
 	[ ! -e tree/simplefs.ko ]
 }
 
-run_cases refusal older_between_and_newer before_any_download dkms_takes_each_listed \
-	the_switch_tries_anyway cleaning_is_never_refused
+run_cases refusal older_between_and_newer before_any_download kdir_is_never_a_series \
+	dkms_takes_each_listed the_switch_tries_anyway cleaning_is_never_refused

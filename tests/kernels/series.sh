@@ -71,9 +71,9 @@ tells_a_missing_series_from_a_failure()
 	mkdir cache/amd64/apt-source
 	echo 7.0.13-1 >cache/amd64/apt-source/kernels
 	ln -sf /bin/true tree/scripts/packages
-	tree/qemu/kernel --headers 6.8 2>said || status=$?
+	tree/qemu/kernel --headers 6.1 2>said || status=$?
 	[ $status = 77 ]
-	grep 'has no Linux 6.8.*KDIR=' said
+	grep 'has no Linux 6.1\. .*KDIR=' said
 }
 
 says_what_another_system_needs()
