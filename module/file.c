@@ -127,6 +127,7 @@ const struct file_operations simplefs_file_fops = {
 	.splice_read	= simplefs_splice_read,
 	.splice_write	= iter_file_splice_write,
 	.mmap_prepare	= COMPAT(simplefs_mmap_prepare),
+	.get_unmapped_area = thp_get_unmapped_area,	/* so that one fault maps a whole folio */
 	.fsync		= simplefs_fsync,
 	.fallocate	= simplefs_fallocate,
 	.setlease	= generic_setlease,
