@@ -27,7 +27,7 @@ static int shut_down(struct super_block *sb, u32 __user *arg)
 		sync_filesystem(sb);
 		up_read(&sb->s_umount);
 	} else if (how == SHUTDOWN_COMMIT) {
-		simplefs_commit(fs, SIMPLEFS_TID_ALL);
+		simplefs_commit(fs, SIMPLEFS_TID_ALL, true);
 	}
 	mutex_lock(&fs->journal.mutex);
 	if (xchg(&fs->error, -EIO) != -EIO)

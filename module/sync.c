@@ -22,7 +22,7 @@ static void commit_worker(struct work_struct *work)
 	struct simplefs_sb_info *sbi = container_of(work, typeof(*sbi), commit_work.work);
 	unsigned long idle = IDLE_INTERVALS * min(commit_interval(sbi), 5UL * HZ);
 
-	simplefs_commit(&sbi->fs, SIMPLEFS_TID_ALL);
+	simplefs_commit(&sbi->fs, SIMPLEFS_TID_ALL, true);
 	mod_delayed_work(system_freezable_wq, &sbi->idle_work, idle);
 }
 
@@ -131,13 +131,14 @@ int simplefs_done_sync(struct inode *inode, int err)
 	simplefs_done(inode->i_sb);
 	if (err || !IS_DIRSYNC(inode))
 		return err;
-	return simplefs_commit(simplefs_fs(inode->i_sb), SIMPLEFS_TID_ALL);
+	return simplefs_commit(simplefs_fs(inode->i_sb), SIMPLEFS_TID_ALL, true);
 }
 
 /* Waiting for the data waits for its publishing too, which sets the tids. */
 int simplefs_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 {
 	struct simplefs_inode *core = simplefs_core(file_inode(file));
+	bool has_data = S_ISREG(file_inode(file)->i_mode);
 	int err = file_write_and_wait_range(file, start, end);
 	u64 tid;
 
@@ -146,15 +147,14 @@ int simplefs_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 	down_read(&core->fs->lock);
 	tid = datasync ? core->data_tid : core->tid;
 	up_read(&core->fs->lock);
-	/* A directory has no data that could need a flush of its own. */
-	if (S_ISDIR(file_inode(file)->i_mode) && tid <= READ_ONCE(core->fs->journal.durable) &&
-	    !simplefs_stopped(core->fs->sb))
-		return 0;
-	return simplefs_commit(core->fs, tid);
+	/* A directory that is durable need not wait for another's commit. */
+	if (!has_data && tid <= READ_ONCE(core->fs->journal.durable))
+		return simplefs_stopped(core->fs->sb) ? -EIO : 0;
+	return simplefs_commit(core->fs, tid, has_data);
 }
 
 /* Fails for good once an error has stopped the mount, since changes were lost with it. */
 int simplefs_sync_fs(struct super_block *sb, int wait)
 {
-	return wait ? simplefs_commit(simplefs_fs(sb), SIMPLEFS_TID_ALL) : 0;
+	return wait ? simplefs_commit(simplefs_fs(sb), SIMPLEFS_TID_ALL, true) : 0;
 }

@@ -130,10 +130,10 @@ static void ask_for_check(struct simplefs_fs *fs)
 
 /*
  * The first simplefs_barrier() flushes, so file data is durable before any pointer to it.
- * A commit's own blocks need no order, since one checksum covers them all. The append after
- * that flush makes them durable itself: it has the device bypass its cache (FUA), or flushes.
+ * A commit's own blocks need no order, since one checksum covers them all. They bypass the
+ * device's cache (FUA), unless overwritten @data needs a flush, which then serves both.
  */
-static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool publishes)
+static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool publishes, bool data)
 {
 	struct simplefs_journal *j = &fs->journal;
 	bool first = !j->live;
@@ -160,8 +160,9 @@ static int write_to_log(struct simplefs_fs *fs, struct list_head *pins, bool pub
 		err = simplefs_barrier(fs);
 		if (err)
 			return err;
-		return simplefs_log_append(fs, pins, true);
 	}
+	if (first || publishes || !data)
+		return simplefs_log_append(fs, pins, true);
 	err = simplefs_log_append(fs, pins, false);
 	if (err)
 		return err;
@@ -205,7 +206,7 @@ static int write_in_place(struct simplefs_fs *fs, struct list_head *pins, bool p
  * disk until it is durable, so only then can they be chosen again. A freed
  * metadata block waits for the checkpoint: a replay could still write over it.
  */
-static int commit_running(struct simplefs_fs *fs)
+static int commit_running(struct simplefs_fs *fs, bool data)
 {
 	struct simplefs_journal *j = &fs->journal;
 	LIST_HEAD(freed);
@@ -239,9 +240,10 @@ static int commit_running(struct simplefs_fs *fs)
 	if (fs->write_ordered)
 		err = fs->write_ordered(fs);
 	if (!err && !list_empty(&pins)) {
-		err = j->blocks ? write_to_log(fs, &pins, publishes) :
+		err = j->blocks ? write_to_log(fs, &pins, publishes, data) :
 				  write_in_place(fs, &pins, publishes);
-		j->flushed = tid;
+		if (publishes || data)
+			j->flushed = tid;
 	}
 	list_splice_tail(&pins, &j->logged);
 	if (err) {
@@ -258,10 +260,10 @@ static int commit_running(struct simplefs_fs *fs)
 /*
  * Callers race with each other. While one writes, the rest queue at the mutex,
  * and the first of them then commits for them all. One that finds nothing left
- * to commit must still flush: it may have overwritten data, which no transaction
- * records, after the other's flush began. A commit that started later has seen to that.
+ * to commit must still flush for its @data: it may have overwritten some, which no transaction
+ * records, after the other's flush began. A later commit that flushed has seen to that.
  */
-int simplefs_commit(struct simplefs_fs *fs, u64 tid)
+int simplefs_commit(struct simplefs_fs *fs, u64 tid, bool data)
 {
 	struct simplefs_journal *j = &fs->journal;
 	bool flushed;
@@ -273,13 +275,13 @@ int simplefs_commit(struct simplefs_fs *fs, u64 tid)
 	up_read(&fs->lock);
 	mutex_lock(&j->mutex);
 	if (min(tid, running) > j->durable && READ_ONCE(j->ndirty))
-		err = commit_running(fs);
+		err = commit_running(fs, data);
 	flushed = j->flushed >= running;
 	mutex_unlock(&j->mutex);
 
 	if (err || READ_ONCE(fs->error))
 		return -EIO;
-	return fs->writable && !flushed ? simplefs_barrier(fs) : 0;
+	return data && fs->writable && !flushed ? simplefs_barrier(fs) : 0;
 }
 
 int simplefs_make_room(struct simplefs_fs *fs, bool empty_log)
@@ -287,7 +289,7 @@ int simplefs_make_room(struct simplefs_fs *fs, bool empty_log)
 	int err;
 
 	mutex_lock(&fs->journal.mutex);
-	err = commit_running(fs);
+	err = commit_running(fs, true);
 	if (!err && empty_log)
 		err = checkpoint(fs);
 	mutex_unlock(&fs->journal.mutex);

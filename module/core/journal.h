@@ -57,8 +57,8 @@ void simplefs_snapshot(struct simplefs_fs *fs, struct list_head *pins);
 
 /* commit.c. Call these without fs->lock. */
 #define SIMPLEFS_TID_ALL	U64_MAX
-/* Makes transaction @tid, and every data write that has completed, durable. */
-int simplefs_commit(struct simplefs_fs *fs, u64 tid);
+/* Makes transaction @tid durable, and with @data every write of data that has completed. */
+int simplefs_commit(struct simplefs_fs *fs, u64 tid, bool data);
 /* Commits if there is anything to commit, and with @empty_log checkpoints. */
 int simplefs_make_room(struct simplefs_fs *fs, bool empty_log);
 /* Commits, empties the log and restores the course's magic if that is safe. */
