@@ -96,9 +96,9 @@ bool simplefs_same_state(struct simplefs_bitmap *set, struct simplefs_extent *ex
 	u32 end = ext->index + ext->len;
 
 	if (member)
-		end = simplefs_bitmap_next_clear(set, ext->index, end);
+		end = simplefs_bitmap_next_clear(set, ext->index + 1, end);
 	else
-		end = simplefs_bitmap_next_set(set, ext->index, end);
+		end = simplefs_bitmap_next_set(set, ext->index + 1, end);
 	ext->len = end - ext->index;
 	return member;
 }
