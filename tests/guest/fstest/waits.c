@@ -201,3 +201,28 @@ CASE(slow_disk, preallocating_below_a_write)
 	expect(fd, 0, 140 * BLOCK, ZEROS);
 	expect(fd, 140 * BLOCK, BLOCK, 1);
 }
+
+/* A directory's commit goes past the cache. So it does nothing for data that lies there. */
+CASE(fua_disk, only_data_is_flushed)
+{
+	int fd, root;
+	long before;
+
+	remount_with(0, "commit=1000");
+	root = ok(open(".", O_RDONLY));
+	fd = create("1", BLOCK, 1);
+	ok(fsync(fd));
+	before = device_count(FLUSHES);
+	put(fd, 0, BLOCK, 2);
+	ok(sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER));
+	ok(mkdir("dir", 0755));
+	ok(fsync(root));
+	equal(device_count(FLUSHES), before);
+	ok(fdatasync(fd));
+	equal(device_count(FLUSHES), before + 1);
+
+	ok(mkdir("last", 0755));
+	ok(fsync(root));
+	crash();
+	ok(access("last", F_OK));
+}
