@@ -50,9 +50,8 @@ int simplefs_setattr(struct mnt_idmap *idmap, struct dentry *dentry, struct iatt
 	int err;
 
 	err = IS_IMMUTABLE(inode) ? -EPERM : simplefs_stopped(inode->i_sb);
-	if (err)
-		return err;
-	err = setattr_prepare(idmap, dentry, attr);
+	if (!err)
+		err = setattr_prepare(idmap, dentry, attr);
 	if (err)
 		return err;
 	if (!fs->full && changes_owner_or_mode(idmap, inode, attr))

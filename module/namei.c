@@ -83,22 +83,18 @@ static int make_file(struct mnt_idmap *idmap, struct inode *dir, struct dentry *
 	inode = simplefs_new_inode(idmap, dir, mode, rdev, &dentry->d_name);
 	if (IS_ERR(inode))
 		return PTR_ERR(inode);
-	if (target) {
+	if (target)
 		err = write_target(inode, target);
-		if (err)
-			goto discard;
+	if (!err)
+		err = add_name(dir, dentry, inode);
+	if (err) {
+		/* A bare image's file has had its link from the start. */
+		clear_nlink(inode);
+		discard_new_inode(inode);
+		return err;
 	}
-	err = add_name(dir, dentry, inode);
-	if (err)
-		goto discard;
 	d_instantiate_new(dentry, inode);
 	return 0;
-
-discard:
-	/* A bare image's file has had its link from the start. */
-	clear_nlink(inode);
-	discard_new_inode(inode);
-	return err;
 }
 
 int simplefs_create_file(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
@@ -113,13 +109,11 @@ static int simplefs_mknod(struct mnt_idmap *idmap, struct inode *dir, struct den
 	return make_file(idmap, dir, dentry, mode, rdev, NULL);
 }
 
-/* NULL says that the new directory has the @dentry that it was given. */
+/* ERR_PTR(0), or NULL, says that the new directory has the @dentry that it was given. */
 struct dentry *simplefs_mkdir(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
 			      umode_t mode)
 {
-	int err = make_file(idmap, dir, dentry, S_IFDIR | mode, 0, NULL);
-
-	return err ? ERR_PTR(err) : NULL;
+	return ERR_PTR(make_file(idmap, dir, dentry, S_IFDIR | mode, 0, NULL));
 }
 
 static int simplefs_symlink(struct mnt_idmap *idmap, struct inode *dir, struct dentry *dentry,
@@ -149,9 +143,8 @@ static int simplefs_link(struct dentry *old, struct inode *dir, struct dentry *d
 	struct inode *inode = d_inode(old);
 	int err = may_name(dir, &dentry->d_name, false);
 
-	if (err)
-		return err;
-	err = add_name(dir, dentry, inode);
+	if (!err)
+		err = add_name(dir, dentry, inode);
 	if (err)
 		return err;
 	ihold(inode);
@@ -221,23 +214,20 @@ static int simplefs_rename(struct mnt_idmap *idmap, struct inode *old_dir, struc
 			   struct inode *new_dir, struct dentry *new, unsigned int flags)
 {
 	struct inode *whiteout;
-	int err;
+	int err = 0;
 
 	if (flags & ~(RENAME_NOREPLACE | RENAME_EXCHANGE | RENAME_WHITEOUT))
 		return -EINVAL;
 	if (!simplefs_fs(old_dir->i_sb)->full)
 		return -EXDEV;
-	if (d_really_is_positive(new)) {
+	if (d_really_is_positive(new))
 		err = publish_data(d_inode(old));
-		if (err)
-			return err;
-	}
-	if (flags & RENAME_EXCHANGE) {
+	if (!err && (flags & RENAME_EXCHANGE))
 		err = publish_data(d_inode(new));
-		if (err)
-			return err;
+	if (err)
+		return err;
+	if (flags & RENAME_EXCHANGE)
 		return move_name(old_dir, old, new_dir, new, d_inode(new));
-	}
 	if (d_really_is_positive(new))
 		simplefs_dir_prepare(simplefs_core(d_inode(new)));
 	if (!(flags & RENAME_WHITEOUT))

@@ -87,10 +87,8 @@ static int simplefs_parse_param(struct fs_context *fc, struct fs_parameter *para
 		if (!policy->panic && strcmp(param->string, "remount-ro") != 0)
 			return invalfc(fc, "errors is remount-ro or panic: nothing is written after one");
 		return 0;
-	case OPT_IGNORED:
-		return 0;
-	default:
-		return opt;
+	default:	/* an error, or OPT_IGNORED */
+		return min(opt, 0);
 	}
 }
 

@@ -166,17 +166,13 @@ static int init_security(struct inode *inode, const struct xattr *xattr, void *d
 int simplefs_init_xattrs(struct inode *inode, struct inode *dir, const struct qstr *name,
 			 struct posix_acl *default_acl, struct posix_acl *acl)
 {
-	int err;
+	int err = 0;
 
-	if (default_acl) {
+	if (default_acl)
 		err = store_acl(inode, ACL_TYPE_DEFAULT, default_acl, inode->i_mode);
-		if (err)
-			return err;
-	}
-	if (acl) {
+	if (!err && acl)
 		err = store_acl(inode, ACL_TYPE_ACCESS, acl, inode->i_mode);
-		if (err)
-			return err;
-	}
+	if (err)
+		return err;
 	return security_inode_init_security(inode, dir, name, init_security, NULL);
 }
