@@ -176,7 +176,7 @@ static void continue_block(struct kiocb *iocb, struct iov_iter *from)
 ssize_t simplefs_iomap_write(struct kiocb *iocb, struct iov_iter *from)
 {
 	struct inode *inode = file_inode(iocb->ki_filp);
-	loff_t start = iocb->ki_pos;
+	loff_t start = iocb->ki_pos, old = inode->i_size;
 	ssize_t ret = 0;
 
 	/* A block that is written in part is read first, and a direct write may be landing in it. */
@@ -187,6 +187,8 @@ ssize_t simplefs_iomap_write(struct kiocb *iocb, struct iov_iter *from)
 						&simplefs_write_ops, NULL);
 	if (iocb->ki_pos == start)
 		return ret;
+	if (start > old)
+		simplefs_protect_gap(inode, old);
 	SIMPLEFS_I(inode)->write_end = iocb->ki_pos;
 	return iocb->ki_pos - start;
 }

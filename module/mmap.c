@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Mapped files: the faults that read a page, and those that first write to it. */
-#include <linux/mm.h>
+#include <linux/rmap.h>
 
 #include "simplefs.h"
 
@@ -27,6 +27,22 @@ static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 	sb_end_pagefault(inode->i_sb);
 	simplefs_write_soon(inode->i_sb);
 	return ret;
+}
+
+/*
+ * Call when i_size has risen from @old over a gap. The old last folio may be mapped writable
+ * as a whole, with no room reserved in the gap. This makes the next store to it fault.
+ */
+void simplefs_protect_gap(struct inode *inode, loff_t old)
+{
+	struct folio *folio = filemap_lock_folio(inode->i_mapping, old >> PAGE_SHIFT);
+
+	if (IS_ERR_OR_NULL(folio))
+		return;
+	if (folio_mkclean(folio))
+		folio_mark_dirty(folio);
+	folio_unlock(folio);
+	folio_put(folio);
 }
 
 /* A mapping shows the whole last page, and a fault on any page may map all of its folio. */

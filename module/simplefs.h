@@ -224,12 +224,13 @@ extern const struct file_operations simplefs_dir_fops;
 extern const struct export_operations simplefs_export_ops;
 long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 
-/* file.c, direct.c, readahead.c */
+/* file.c, direct.c, mmap.c, readahead.c */
 extern const struct file_operations simplefs_file_fops;
 extern const struct iomap_ops simplefs_choose_ops;
 ssize_t simplefs_prepare_write(struct kiocb *iocb, struct iov_iter *from);
 ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to);
 ssize_t simplefs_direct_write(struct kiocb *iocb, struct iov_iter *from);
+void simplefs_protect_gap(struct inode *inode, loff_t old);
 void simplefs_read_neighbours(struct file *file);
 
 /* tail.c */

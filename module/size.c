@@ -18,7 +18,7 @@ void simplefs_catch_up(struct inode *inode)
 
 	if (size > old) {
 		i_size_write(inode, size);
-		pagecache_isize_extended(inode, old, size);
+		simplefs_protect_gap(inode, old);
 	}
 }
 

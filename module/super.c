@@ -88,9 +88,7 @@ static int remount_read_only(struct super_block *sb)
 {
 	int err = sync_filesystem(sb);
 
-	if (err)
-		return err;
-	return simplefs_make_read_only(simplefs_fs(sb));
+	return err ? err : simplefs_make_read_only(simplefs_fs(sb));
 }
 
 int simplefs_reconfigure(struct fs_context *fc)

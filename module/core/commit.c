@@ -2,7 +2,7 @@
 /*
  * Commits and checkpoints: the order of the writes and the flushes.
  *
- *	to the log	data, flush, commit, flush
+ *	to the log	data, flush, commit past the cache
  *	in place	data, flush, pointer blocks, flush, inodes, flush
  *	checkpoint	home blocks, flush, new log header, flush
  *

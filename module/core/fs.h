@@ -121,7 +121,7 @@ struct simplefs_journal {
 	/* The log, under @mutex. */
 	struct mutex mutex;
 	u64 durable;			/* the last tid committed */
-	u64 flushed;			/* the last whose commit flushed */
+	u64 flushed;			/* the last that flushed for data */
 	struct list_head logged;
 	struct list_head held;		/* freed blocks that it may have copies of */
 	struct buffer_head *header;

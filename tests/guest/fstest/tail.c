@@ -130,6 +130,36 @@ CASE(tail, crash_after_growth)
 	}
 }
 
+/* A cut leaves a huge folio across the size, which older kernels map writable as a whole. */
+CASE(tail, stored_after_growth)
+{
+	const off_t size = 2 * MIB + TAIL, gap = 2 * MIB + 8 * getpagesize();
+
+	for (enum growth how = 0; how < GROWTHS; how++) {
+		int fd = create("1", 0, 1);
+		char *map;
+
+		ok(ftruncate(fd, 4 * MIB));
+		map = map_file(fd, NULL, 4 * MIB, PROT_READ | PROT_WRITE);
+		/* This fails only on a kernel that has no huge pages. */
+		madvise(map, 4 * MIB, MADV_HUGEPAGE);
+		map[2 * MIB] = 1;
+		ok(ftruncate(fd, size));
+		ok(munmap(map, 4 * MIB));
+
+		map = map_file(fd, NULL, 4 * MIB, PROT_READ | PROT_WRITE);
+		map[2 * MIB] = 1;
+		grow(fd, how);
+		pattern(map + gap, gap, BLOCK, 3);
+		ok(msync(map, 4 * MIB, MS_SYNC));
+		ok(munmap(map, 4 * MIB));
+		fd = reopen(fd, "1");
+		expect(fd, gap, BLOCK, 3);
+		ok(close(fd));
+		ok(unlink("1"));
+	}
+}
+
 CASE(tail, append_waits_for_no_write)
 {
 	long before;
