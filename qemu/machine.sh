@@ -32,8 +32,10 @@ choose_machine()
 	amd64)
 		board=pc model=qemu64,+rdrand
 		qemu+=(-serial chardev:console -serial chardev:io)
-		# Routing the devices' interrupts through ACPI would take half of the boot.
-		options+=" no_timer_check tsc=reliable pci=noacpi"
+		options+=" no_timer_check tsc=reliable"
+		# Routing the devices' interrupts through ACPI takes half of the boot. But with
+		# neither that nor the MP table, a kernel turns off its APIC and all CPUs but one.
+		! grep -qsx CONFIG_X86_MPPARSE=y "$kernel_dir/build/.config" || options+=" pci=noacpi"
 		;;
 	arm64)
 		board=virt,gic-version=max model=neoverse-n1

@@ -7,6 +7,7 @@
 # shellcheck source=tests/guest/lib.sh
 . "${0%/*}/lib.sh"
 
+same "the count of CPUs that came up" "$(nproc)" "$CPUS"
 modprobe nbd nbds_max=1
 race "mkfs.simplefs -qf" 0 289
 # A write in flight while the file grows.
