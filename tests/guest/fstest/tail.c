@@ -133,7 +133,7 @@ CASE(tail, crash_after_growth)
 /* A cut leaves a huge folio across the size, which older kernels map writable as a whole. */
 CASE(tail, stored_after_growth)
 {
-	const off_t size = 2 * MIB + TAIL, gap = 2 * MIB + 8 * getpagesize();
+	const off_t size = 2 * MIB + getpagesize(), gap = 2 * MIB + 8 * getpagesize();
 
 	for (enum growth how = 0; how < GROWTHS; how++) {
 		int fd = create("1", 0, 1);
