@@ -11,7 +11,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
+#include <linux/aio_abi.h>
+#include <linux/fs.h>
 
 #include "crash.h"
 
@@ -67,6 +70,26 @@ static void follow(const struct progress *progress)
 	}
 }
 
+/*
+ * dm-log-writes holds a plain write back until the next flush, and a commit that is sent with
+ * FUA would overtake it. Only an asynchronous write gets FUA with no flush on every kernel.
+ */
+static void write_with_fua(int fd, const void *block, off_t at)
+{
+	struct iocb request = {
+		.aio_lio_opcode = IOCB_CMD_PWRITE, .aio_rw_flags = RWF_DSYNC, .aio_fildes = fd,
+		.aio_buf = (uintptr_t)block, .aio_nbytes = BLOCK, .aio_offset = at,
+	}, *requests = &request;
+	static aio_context_t context;
+	struct io_event result;
+
+	if (!context && syscall(SYS_io_setup, 1, &context))
+		err(2, "io_setup");
+	if (syscall(SYS_io_submit, context, 1, &requests) != 1 ||
+	    syscall(SYS_io_getevents, context, 1, 1, &result, NULL) != 1 || result.res != BLOCK)
+		errx(2, "cannot record the progress");
+}
+
 /* The operation after the last is never begun: its number says that all have returned. */
 static void work(struct mount *mnt, bool full, int seed, int steps, int announce)
 {
@@ -80,8 +103,7 @@ static void work(struct mount *mnt, bool full, int seed, int steps, int announce
 	for (int step = 1; !error; step++) {
 		progress.now = (struct progress){ "crash", seed, full, step };
 		follow(&progress.now);
-		if (pwrite(fd, &progress, BLOCK, at) != BLOCK || (step == 1 && fsync(fd)))
-			err(2, "cannot record the progress");
+		write_with_fua(fd, &progress, at);
 		if (step == announce)
 			dprintf(STDOUT_FILENO, "reached %d\n", step);
 		if (step > steps)
@@ -121,7 +143,7 @@ static void check_killed(struct mount *mnt)
 }
 
 /*
- * dm-log-writes records a write once it has completed and a flush has followed.
+ * dm-log-writes records a write once it has completed and, without FUA, a flush has followed.
  * A log that began on a zeroed device includes mkfs, which is not explored.
  */
 static void check_log(const char *path, uint32_t nblocks, int samples)
