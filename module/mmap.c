@@ -30,7 +30,7 @@ static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 }
 
 /*
- * Call when i_size has risen from @old over a gap. The old last folio may be mapped writable
+ * Call before and after i_size rises from @old over a gap. The last folio may be mapped writable
  * as a whole, with no room reserved in the gap. This makes the next store to it fault.
  */
 void simplefs_protect_gap(struct inode *inode, loff_t old)

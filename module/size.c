@@ -143,9 +143,8 @@ int simplefs_punch_hole(struct inode *inode, loff_t start, loff_t end)
 	int err;
 
 	err = simplefs_zero_part(inode, hole.head.pos, min(hole.head.end, limit));
-	if (err)
-		return err;
-	err = simplefs_zero_part(inode, hole.tail.pos, min(hole.tail.end, limit));
+	if (!err)
+		err = simplefs_zero_part(inode, hole.tail.pos, min(hole.tail.end, limit));
 	if (err || hole.first >= hole.end)
 		return err;
 

@@ -117,6 +117,8 @@ int simplefs_prepare_growth(struct inode *inode, loff_t pos)
 	int *tail = &SIMPLEFS_I(inode)->tail;
 	int err;
 
+	if (pos > size)
+		simplefs_protect_gap(inode, size);
 	/* Only a gap can show what the user of a mapping has stored past the size. */
 	if (offset_in_page(size) &&
 	    ((pos > size && inode->i_mapping->nrpages) || READ_ONCE(*tail) != SIMPLEFS_TAIL_ZERO)) {
@@ -126,9 +128,8 @@ int simplefs_prepare_growth(struct inode *inode, loff_t pos)
 	}
 	if (size < end && READ_ONCE(*tail) != SIMPLEFS_TAIL_ZERO) {
 		err = simplefs_zero_part(inode, size, end);
-		if (err)
-			return err;
-		err = filemap_write_and_wait_range(inode->i_mapping, size - 1, size - 1);
+		if (!err)
+			err = filemap_write_and_wait_range(inode->i_mapping, size - 1, size - 1);
 		if (err)
 			return err;
 	}

@@ -3,6 +3,7 @@
  * The bytes past a file's size, which the disk may hold and nobody may see.
  */
 #include <sys/mman.h>
+#include <sys/wait.h>
 
 #include "fstest.h"
 
@@ -131,32 +132,66 @@ CASE(tail, crash_after_growth)
 }
 
 /* A cut leaves a huge folio across the size, which older kernels map writable as a whole. */
+static char *map_across_the_size(int fd)
+{
+	char *map;
+
+	ok(ftruncate(fd, 4 * MIB));
+	map = map_file(fd, NULL, 4 * MIB, PROT_READ | PROT_WRITE);
+	/* This fails only on a kernel that has no huge pages. */
+	madvise(map, 4 * MIB, MADV_HUGEPAGE);
+	map[2 * MIB] = 1;
+	ok(ftruncate(fd, 2 * MIB + getpagesize()));
+	ok(munmap(map, 4 * MIB));
+
+	map = map_file(fd, NULL, 4 * MIB, PROT_READ | PROT_WRITE);
+	map[2 * MIB] = 1;
+	return map;
+}
+
+#define GAP	(2 * MIB + 8 * getpagesize())
+
+static void expect_gap_kept(int fd, char *map)
+{
+	ok(msync(map, 4 * MIB, MS_SYNC));
+	ok(munmap(map, 4 * MIB));
+	fd = reopen(fd, "1");
+	expect(fd, GAP, BLOCK, 3);
+	ok(close(fd));
+	ok(unlink("1"));
+}
+
 CASE(tail, stored_after_growth)
 {
-	const off_t size = 2 * MIB + getpagesize(), gap = 2 * MIB + 8 * getpagesize();
-
 	for (enum growth how = 0; how < GROWTHS; how++) {
 		int fd = create("1", 0, 1);
-		char *map;
+		char *map = map_across_the_size(fd);
 
-		ok(ftruncate(fd, 4 * MIB));
-		map = map_file(fd, NULL, 4 * MIB, PROT_READ | PROT_WRITE);
-		/* This fails only on a kernel that has no huge pages. */
-		madvise(map, 4 * MIB, MADV_HUGEPAGE);
-		map[2 * MIB] = 1;
-		ok(ftruncate(fd, size));
-		ok(munmap(map, 4 * MIB));
-
-		map = map_file(fd, NULL, 4 * MIB, PROT_READ | PROT_WRITE);
-		map[2 * MIB] = 1;
 		grow(fd, how);
-		pattern(map + gap, gap, BLOCK, 3);
-		ok(msync(map, 4 * MIB, MS_SYNC));
-		ok(munmap(map, 4 * MIB));
-		fd = reopen(fd, "1");
-		expect(fd, gap, BLOCK, 3);
-		ok(close(fd));
-		ok(unlink("1"));
+		pattern(map + GAP, GAP, BLOCK, 3);
+		expect_gap_kept(fd, map);
+	}
+}
+
+/* A long write raises the size well before it returns. */
+CASE(tail, stored_during_growth)
+{
+	static char zeros[8 * MIB];
+
+	for (int round = 0; round < 3; round++) {
+		int fd = create("1", 0, 1), status;
+		char *map = map_across_the_size(fd);
+
+		if (!ok(fork())) {
+			equal(pwrite(fd, zeros, sizeof(zeros), 5 * MIB), sizeof(zeros));
+			exit(0);
+		}
+		while (stat_of("1").st_size < 5 * MIB)
+			continue;
+		pattern(map + GAP, GAP, BLOCK, 3);
+		ok(wait(&status));
+		equal(status, 0);
+		expect_gap_kept(fd, map);
 	}
 }
 
