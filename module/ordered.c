@@ -113,8 +113,7 @@ static bool order_piece(struct inode *inode, struct folio *folio, struct simplef
 	loff_t end = folio_pos(folio) + folio_size(folio);
 	struct piece *piece;
 
-	if (!folio_test_uptodate(folio) || !folio_test_dirty(folio) ||
-	    folio_test_writeback(folio) || folio_mapped(folio))
+	if (!folio_test_dirty(folio) || folio_test_writeback(folio) || folio_mapped(folio))
 		return false;
 	piece = kmalloc(sizeof(*piece), GFP_NOFS);
 	ext->len = simplefs_blocks_for(min(end, inode->i_size)) - ext->index;
@@ -149,10 +148,10 @@ bool simplefs_order_data(struct inode *inode)
 		return false;
 	filemap_invalidate_lock(inode->i_mapping);
 	for (; done && ext.index < blocks; ext.index += ext.len) {
-		struct folio *folio = filemap_lock_folio(inode->i_mapping,
-							 simplefs_bytes(ext.index) >> PAGE_SHIFT);
+		/* With pages larger than blocks, this first zeroes the rest of the last one. */
+		struct folio *folio = simplefs_read_and_lock(inode, simplefs_bytes(ext.index));
 
-		done = !IS_ERR_OR_NULL(folio);
+		done = !IS_ERR(folio);
 		if (!done)
 			break;
 		done = order_piece(inode, folio, &ext);

@@ -234,6 +234,7 @@ void simplefs_protect_gap(struct inode *inode, loff_t old);
 void simplefs_read_neighbours(struct file *file);
 
 /* tail.c */
+struct folio *simplefs_read_and_lock(struct inode *inode, loff_t pos);
 void simplefs_clear_tail(struct inode *inode, struct folio *folio);
 int simplefs_zero_part(struct inode *inode, loff_t pos, loff_t end);
 int simplefs_prepare_growth(struct inode *inode, loff_t pos);

@@ -35,7 +35,7 @@ void simplefs_clear_tail(struct inode *inode, struct folio *folio)
 }
 
 /* Reads the folio at @pos, and locks it. Direct I/O or reclaim may drop it in between. */
-static struct folio *read_and_lock(struct inode *inode, loff_t pos)
+struct folio *simplefs_read_and_lock(struct inode *inode, loff_t pos)
 {
 	struct folio *folio;
 
@@ -82,7 +82,7 @@ int simplefs_zero_part(struct inode *inode, loff_t pos, loff_t end)
 		return state;
 	if (state == SIMPLEFS_HOLE)
 		return 0;
-	folio = read_and_lock(inode, pos);
+	folio = simplefs_read_and_lock(inode, pos);
 	if (IS_ERR(folio))
 		return PTR_ERR(folio);
 	folio_wait_stable(folio);
@@ -101,7 +101,7 @@ static int look_at_tail(struct inode *inode)
 	struct folio *folio;
 
 	inode_dio_wait(inode);
-	folio = read_and_lock(inode, inode->i_size - 1);
+	folio = simplefs_read_and_lock(inode, inode->i_size - 1);
 	if (IS_ERR(folio))
 		return PTR_ERR(folio);
 	simplefs_clear_tail(inode, folio);
