@@ -45,7 +45,7 @@ cmp odd/large /mnt/shared/twin
 same "the device" "$(stat -c %t:%T /mnt/device)" 103:11170
 same "the sparse file's end" "$(dd if=/mnt/sparse bs=4096 skip=1100000 status=none)" far
 same "the sparse file's sectors" "$(stat -c %b /mnt/sparse)" 32
-same "the attribute" "$(cd /mnt && getfattr --only-values -n trusted.colour large)" red
+same "the attribute" "$(cd /mnt && /usr/bin/getfattr --only-values -n trusted.colour large)" red
 same "the ACL" "$(cd /mnt && getfacl -n shared)" "$(cd odd && getfacl -n shared)"
 umount /mnt
 check_clean

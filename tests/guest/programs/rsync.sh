@@ -32,7 +32,7 @@ copy "$from" first
 setfattr -n user.shape -v round first/COPYING
 copy first second
 same "the links" "$(stat -c %h second/Makefile)" 2
-same "an attribute" "$(getfattr --only-values -n trusted.colour second/tests)" red
-same "an attribute" "$(getfattr --only-values -n user.shape second/COPYING)" round
+same "an attribute" "$(/usr/bin/getfattr --only-values -n trusted.colour second/tests)" red
+same "an attribute" "$(/usr/bin/getfattr --only-values -n user.shape second/COPYING)" round
 exits 0 ^user:1234:rw- getfacl -n second/Makefile
 unmount
