@@ -121,6 +121,7 @@ int sfs_upgrade(struct sfs_disk *disk, const struct sfs_format *format);
 #define SFS_FEATURE_SUMS	1	/* checksums verify pointers, and speed up a mount */
 #define SFS_FEATURE_PREALLOC	2	/* fallocate() writes no zeros */
 #define SFS_FEATURE_LAZY	4	/* unused inodes may hold anything; no course tools */
+#define SFS_FEATURE_REFLINK	8	/* files may be cloned; needs SUMS */
 
 /*
  * Sets the features of an undamaged, unmounted full image to exactly @features.

@@ -47,8 +47,11 @@
  * has the guard magic.
  */
 #define SIMPLEFS_RO_COMPAT_LAZY		4
+/* Files may be cloned. This needs SIMPLEFS_RO_COMPAT_SUMS. */
+#define SIMPLEFS_RO_COMPAT_REFLINK	8
 #define SIMPLEFS_RO_COMPAT_KNOWN \
-	(SIMPLEFS_RO_COMPAT_SUMS | SIMPLEFS_RO_COMPAT_PREALLOC | SIMPLEFS_RO_COMPAT_LAZY)
+	(SIMPLEFS_RO_COMPAT_SUMS | SIMPLEFS_RO_COMPAT_PREALLOC | SIMPLEFS_RO_COMPAT_LAZY | \
+	 SIMPLEFS_RO_COMPAT_REFLINK)
 /*
  * Set once any file has had a range of unwritten blocks, which is how release
  * 1.1 records preallocation.
@@ -59,7 +62,10 @@
  * blocks past EOF that are not in a range of release 1.1.
  */
 #define SIMPLEFS_INCOMPAT_MARKS		2
-#define SIMPLEFS_INCOMPAT_KNOWN		(SIMPLEFS_INCOMPAT_RANGES | SIMPLEFS_INCOMPAT_MARKS)
+/* Set once any file has had SIMPLEFS_FLAG_SHARED. */
+#define SIMPLEFS_INCOMPAT_SHARED	4
+#define SIMPLEFS_INCOMPAT_KNOWN \
+	(SIMPLEFS_INCOMPAT_RANGES | SIMPLEFS_INCOMPAT_MARKS | SIMPLEFS_INCOMPAT_SHARED)
 
 /* The first sector of block 0. A bare image has only the first four fields. */
 struct simplefs_super {
@@ -142,6 +148,11 @@ enum { SIMPLEFS_ATIME, SIMPLEFS_MTIME, SIMPLEFS_CTIME, SIMPLEFS_BTIME, SIMPLEFS_
 #define SIMPLEFS_FLAG_NODUMP	0x40
 #define SIMPLEFS_FLAG_NOATIME	0x80
 #define SIMPLEFS_FLAG_DIRSYNC	0x100
+/*
+ * The file may share its written data blocks, with itself and with other files
+ * that have this flag. It needs SIMPLEFS_INCOMPAT_SHARED.
+ */
+#define SIMPLEFS_FLAG_SHARED	0x4000
 /*
  * The file has pointers marked with SIMPLEFS_UNWRITTEN_BIT, and the record's
  * @unwritten counts them.
