@@ -61,7 +61,7 @@ first 4096 bytes.
 	Print only errors and notices.
 
 *--bare*
-	Make a bare image. *-L*, *-U* and *-d* cannot be used with it.
+	Make a bare image. *-L*, *-U*, *-O* and *-d* cannot be used with it.
 
 *--variant* _name_
 	*simplefs*, the default, or *c0debabe*, *svsfs* or *simplefs-2022*, which
@@ -76,6 +76,10 @@ first 4096 bytes.
 *-N*, *--inodes* _count_
 	Make room for this many inodes, rounded up to a multiple of 128. By default
 	they get a tenth of the disk, which is 12.8 inodes for each block.
+
+*-O*, *--features* [*^*]_feature_[,...]
+	Turn each feature on, or with *^* off; *tune.simplefs*(8) describes them. A
+	full image starts with *sums* and *prealloc*. *-O reflink* lets files be cloned.
 
 *-m* _percent_
 	Keep this share of the image, from 0 to 50 and perhaps with a fraction, for root

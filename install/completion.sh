@@ -15,8 +15,8 @@ _simplefs()
 	simplefs-grade:--first) words='0 1' ;;
 	mkfs.simplefs:-b) words=4096 ;;
 	tune.simplefs:-U | tune.simplefs:--uuid) words='random time clear' ;;
-	tune.simplefs:-O | tune.simplefs:--features)
-		words='sums prealloc lazy ^sums ^prealloc ^lazy'
+	*.simplefs:-O | *.simplefs:--features)
+		words='sums prealloc lazy reflink ^sums ^prealloc ^lazy ^reflink'
 		head=${word%"${word##*,}"}
 		;;
 	simplefs-fuse:-o)
@@ -33,7 +33,7 @@ _simplefs()
 		case $program in
 		mkfs.simplefs)
 			words='--force --dry-run --quiet --bare --variant --label --uuid --inodes'
-			words+=' --dir --root-owner --spare'
+			words+=' --features --dir --root-owner --spare'
 			;;
 		resize.simplefs) words='--minimum --print-minimum --inodes --quiet' ;;
 		tune.simplefs) words='--label --uuid --features --list --json' ;;

@@ -71,6 +71,17 @@ static uint64_t default_size(void)
 	return size_for_tree(0, job.tree.tally.blocks / 20 + 64);
 }
 
+/*
+ * Returns whether the system files and the root directory fit. sfs_plan() does
+ * not check that.
+ */
+static bool has_room_for_full(void)
+{
+	struct sfs_tally root = { .files = 1 };
+
+	return sfs_tally_size(&root, job.format.ninodes, job.nblocks, 0) == job.nblocks;
+}
+
 /* Decides the image's size, and makes the checks that depend on it. */
 static void plan(struct sfs_info *info)
 {
@@ -84,6 +95,9 @@ static void plan(struct sfs_info *info)
 	must(job.device, sfs_plan(&job.format, job.nblocks, info));
 	job.format.nblocks = job.nblocks;
 	check_room(job.device, &job.host, job.nblocks);
+	if (job.turn.on && !has_room_for_full())
+		die("%u blocks make only a bare image, which has no features for -O to turn on",
+		    job.format.nblocks);
 	if (job.tree.path && size_for_tree(job.nblocks, asked_spare()) > job.nblocks) {
 		unsigned long long need = size_for_tree(0, asked_spare());
 
@@ -149,6 +163,29 @@ static void zeroing(uint64_t done, uint64_t total)
 	show_progress("Clearing the inode table", done, total);
 }
 
+/* Returns whether to leave the inode table as it is, and not zero it. */
+static bool goes_lazy(const struct sfs_info *info)
+{
+	if ((job.turn.on | job.turn.off) & SFS_FEATURE_LAZY)
+		return job.turn.on & SFS_FEATURE_LAZY;
+	return info->full && info->ninodeblocks > MAX_WRITTEN_TABLE && job.host.device &&
+	       !device_can_zero(&job);
+}
+
+/* Applies -O to the new, empty image on @disk. */
+static void change_features(struct sfs_disk *disk)
+{
+	unsigned int had, wanted;
+	struct sfs *vol;
+
+	must(job.device, sfs_mount(disk, SFS_READ_ONLY, &vol));
+	had = sfs_features(vol);
+	sfs_unmount(vol);
+	wanted = (had | job.turn.on) & ~job.turn.off;
+	if (wanted != had)
+		must(job.device, sfs_set_features(disk, wanted));
+}
+
 static void make_image(struct sfs_info *info)
 {
 	struct sfs_disk *disk;
@@ -156,9 +193,10 @@ static void make_image(struct sfs_info *info)
 	prepare_device();
 	disk = start_stage(job.disk);
 	job.format.progress = zeroing;
-	job.lazy = info->full && info->ninodeblocks > MAX_WRITTEN_TABLE && job.host.device &&
-		   !device_can_zero(&job);
+	job.lazy = goes_lazy(info);
 	must(job.device, (job.lazy ? sfs_format_lazy : sfs_format)(disk, &job.format));
+	if (!job.format.bare && (job.turn.on || job.turn.off))
+		change_features(disk);
 	/*
 	 * A bare image is not mounted: that would read its whole inode table,
 	 * and plan() has already filled in @info.
@@ -167,18 +205,6 @@ static void make_image(struct sfs_info *info)
 		fill(disk, info);
 	must(job.device, finish_stage());
 	on_failure = NULL;
-}
-
-/*
- * For --dry-run, clears @info->full if the system files and the root directory
- * would not fit. sfs_plan() does not check that.
- */
-static void predict_level(struct sfs_info *info)
-{
-	struct sfs_tally root = { .files = 1 };
-
-	if (sfs_tally_size(&root, job.format.ninodes, job.nblocks, 0) != job.nblocks)
-		info->full = false;
 }
 
 static void describe(const struct sfs_info *info)
@@ -218,7 +244,7 @@ int main(int argc, char **argv)
 	if (!job.force)
 		refuse_used(&job);
 	if (job.dry_run)
-		predict_level(&info);
+		info.full = info.full && has_room_for_full();
 	else
 		make_image(&info);
 	sfs_disk_close(job.disk);

@@ -9,6 +9,7 @@
 #include <simplefs-tune.h>
 #include <uuid/uuid.h>
 
+#include "feature-names.h"
 #include "sizes.h"
 #include "tree.h"
 
@@ -20,6 +21,7 @@ struct job {
 	uint32_t reserve;	/* the share that is kept for root, in millionths */
 	bool has_reserve, has_spare, force, dry_run, reproducible;
 	struct sfs_format format;
+	struct feature_changes turn;
 	struct tree tree;	/* its path is NULL without -d */
 	uuid_t uuid;
 	struct timespec epoch;

@@ -24,6 +24,7 @@ static const char usage[] =
 "  -L, --label LABEL  at most 64 bytes\n"
 "  -U, --uuid UUID    in place of a random one\n"
 "  -N, --inodes N     in place of a tenth of the disk\n"
+"  -O, --features L   such as reflink, which allows clones; with ^ in front, off\n"
 "  -m PERCENT         keep this share for root, in place of 1% up to 256M\n"
 "  -d, --dir TREE     copy in this directory or tarball; - is standard input\n"
 "      --root-owner   give every file to root\n"
@@ -84,6 +85,9 @@ static void parse_option(struct job *job, int option)
 	case 'N':
 		job->format.ninodes = parse_number("the count of inodes", optarg, 1, UINT32_MAX);
 		break;
+	case 'O':
+		parse_features(optarg, &job->turn);
+		break;
 	case 'm':
 		job->reserve = parse_reserve(optarg);
 		job->has_reserve = true;
@@ -116,6 +120,7 @@ void parse_options(struct job *job, int argc, char **argv)
 		{ "label", required_argument, NULL, 'L' },
 		{ "uuid", required_argument, NULL, 'U' },
 		{ "inodes", required_argument, NULL, 'N' },
+		{ "features", required_argument, NULL, 'O' },
 		{ "dir", required_argument, NULL, 'd' },
 		{ "dry-run", no_argument, NULL, 'n' },
 		{ "root-owner", no_argument, NULL, 'R' },
@@ -130,7 +135,7 @@ void parse_options(struct job *job, int argc, char **argv)
 	struct sfs_info plan;
 	int option;
 
-	while ((option = getopt_long(argc, argv, "fFnqL:U:N:m:d:b:hV", options, NULL)) != -1)
+	while ((option = getopt_long(argc, argv, "fFnqL:U:N:O:m:d:b:hV", options, NULL)) != -1)
 		parse_option(job, option);
 	if (optind == argc || argc - optind > 2)
 		die("usage: mkfs.simplefs [OPTION]... DEVICE [SIZE]; --help says more");
@@ -151,6 +156,10 @@ void parse_options(struct job *job, int argc, char **argv)
 		    "so -L, -U and -d cannot apply");
 	if (format->bare && job->reserve)
 		die("a bare image keeps nothing for root, so -m cannot apply");
+	if (format->bare && job->turn.on)
+		die("a bare image has no features, so -O cannot apply");
+	if ((job->turn.on & SFS_FEATURE_REFLINK) && (job->turn.off & SFS_FEATURE_SUMS))
+		die("the feature reflink needs the feature sums");
 	if (job->has_spare && !job->tree.path)
 		die("--spare counts from the tree that -d names; without one, give a SIZE");
 	if (!job->tree.root_owner) {

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # mkfs.simplefs, which sees only the library's public interface.
 
-MKFS_SOURCES := $(wildcard mkfs/*.c) $(addprefix tools/common/,printable.c report.c sizes.c)
+MKFS_SOURCES := $(wildcard mkfs/*.c) \
+	$(addprefix tools/common/,feature-names.c printable.c report.c sizes.c)
 MKFS_LIBS := -lblkid -luuid -larchive -lz
 TOOLS += $(B)/mkfs.simplefs
 PACKAGES += libblkid-dev uuid-dev libarchive-dev zlib1g-dev

@@ -13,6 +13,10 @@
 static_assert(SFS_FEATURE_SUMS == SIMPLEFS_RO_COMPAT_SUMS);
 static_assert(SFS_FEATURE_PREALLOC == SIMPLEFS_RO_COMPAT_PREALLOC);
 static_assert(SFS_FEATURE_LAZY == SIMPLEFS_RO_COMPAT_LAZY);
+static_assert(SFS_FEATURE_REFLINK == SIMPLEFS_RO_COMPAT_REFLINK);
+
+/* The features that add fields to each record. */
+#define RECORD_FEATURES	(SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC)
 
 unsigned int sfs_features(struct sfs *vol)
 {
@@ -174,12 +178,14 @@ static int change(struct sfs *vol, u32 features)
 		return shim_fail(fs->damage.why ? -EUCLEAN : -EROFS, "%s", why);
 	if (!fs->full)
 		return shim_fail(-EOPNOTSUPP, "a bare image has no features; upgrade it first");
+	if ((features & SFS_FEATURE_REFLINK) && !(features & SFS_FEATURE_SUMS))
+		return shim_fail(-EINVAL, "the feature reflink needs the feature sums");
 	if (features == fs->features)
 		return 0;
 	err = simplefs_make_writable(fs);
 	if (!err && fs->incompat && !(features & SFS_FEATURE_PREALLOC))
 		err = change_files(vol, features, false);
-	if (!err && (features & ~fs->features & ~SFS_FEATURE_LAZY))
+	if (!err && (features & ~fs->features & RECORD_FEATURES))
 		err = change_files(vol, features, true);
 	if (!err && simplefs_is_lazy(fs) && !(features & SFS_FEATURE_LAZY))
 		err = zero_unused_inodes(fs);

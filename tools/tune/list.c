@@ -7,13 +7,6 @@
 #include "json.h"
 #include "tune.h"
 
-const struct feature features[] = {
-	{ "sums", SFS_FEATURE_SUMS },
-	{ "prealloc", SFS_FEATURE_PREALLOC },
-	{ "lazy", SFS_FEATURE_LAZY },
-	{}
-};
-
 static bool as_json;
 
 /* Prints one field. @text is NULL if the image has no such field. */

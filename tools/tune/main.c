@@ -20,7 +20,7 @@ static const char usage[] =
 "\n"
 "  -L, --label LABEL     at most 64 bytes\n"
 "  -U, --uuid UUID       or 'random', 'time' or 'clear'\n"
-"  -O, --features LIST   turn on sums, prealloc or lazy, or with ^ in front off\n"
+"  -O, --features LIST   turn on sums, prealloc, lazy or reflink; with ^, off\n"
 "  -m PERCENT            keep this share for root\n"
 "  -l, --list            list the superblock and the state, after any change\n"
 "      --json            the same, as JSON\n"
@@ -31,7 +31,7 @@ static const char usage[] =
 static const char *device, *label;
 static uint64_t offset;
 static uuid_t uuid;
-static unsigned int turn_on, turn_off;
+static struct feature_changes turn;
 static uint32_t reserve;
 static bool has_uuid, has_reserve, list, json;
 
@@ -49,25 +49,6 @@ static void parse_uuid(const char *text)
 	has_uuid = true;
 }
 
-static void parse_features(char *text)
-{
-	for (const char *word; (word = strsep(&text, ","));) {
-		const struct feature *feature = features;
-		bool off = *word == '^';
-
-		while (feature->name && strcmp(feature->name, word + off) != 0)
-			feature++;
-		if (!feature->name)
-			die("there is no feature '%s', only sums, prealloc and lazy", word + off);
-		if (off) {
-			turn_off |= feature->bit;
-		} else {
-			turn_on |= feature->bit;
-			turn_off &= ~feature->bit;
-		}
-	}
-}
-
 static void parse_option(int option)
 {
 	switch (option) {
@@ -80,7 +61,7 @@ static void parse_option(int option)
 		parse_uuid(optarg);
 		break;
 	case 'O':
-		parse_features(optarg);
+		parse_features(optarg, &turn);
 		break;
 	case 'm':
 		reserve = parse_reserve(optarg);
@@ -143,7 +124,7 @@ static void change_mounted(const char *why_busy)
 	if (offset || !find_mount(disk, &mounted))
 		die("%s: %s", device, why_busy);
 	sfs_disk_close(disk);
-	if (mounted.fuse || has_uuid || has_reserve || turn_on || turn_off)
+	if (mounted.fuse || has_uuid || has_reserve || turn.on || turn.off)
 		die("%s is mounted: unmount it first", device);
 	snprintf(text, sizeof(text), "%s", label);
 	if (ioctl(mounted.dir, FS_IOC_SETFSLABEL, text))
@@ -170,8 +151,8 @@ static void change_unmounted(struct sfs_disk *disk)
 	if (has_reserve)
 		must(device, sfs_set_root_reserve(vol, reserve));
 	must(device, sfs_unmount(vol));
-	if (turn_on || turn_off)
-		must(device, sfs_set_features(disk, (had | turn_on) & ~turn_off));
+	if (turn.on || turn.off)
+		must(device, sfs_set_features(disk, (had | turn.on) & ~turn.off));
 }
 
 static void change(void)
@@ -193,7 +174,7 @@ static void change(void)
 int main(int argc, char **argv)
 {
 	parse_options(argc, argv);
-	if (label || has_uuid || has_reserve || turn_on || turn_off)
+	if (label || has_uuid || has_reserve || turn.on || turn.off)
 		change();
 	else if (!list)
 		die("nothing to do: give -L, -U, -O, -m or -l");

@@ -12,17 +12,12 @@
 #include <string.h>
 #include <uuid/uuid.h>
 
+#include "feature-names.h"
 #include "mounted.h"
 #include "report.h"
 #include "sizes.h"
 
-struct feature {
-	const char *name;
-	unsigned int bit;
-};
-
 /* list.c */
-extern const struct feature features[];	/* ends with a NULL name */
 void list_image(const char *device, uint64_t offset, bool json);
 
 #endif

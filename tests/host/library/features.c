@@ -204,7 +204,8 @@ CASE(features_refused)
 	equal(sfs_set_features(&memory.disk, SFS_FEATURE_SUMS), -EOPNOTSUPP);
 	start(&full, 100);
 	finish();
-	equal(sfs_set_features(&memory.disk, 8), -EINVAL);
+	equal(sfs_set_features(&memory.disk, 16), -EINVAL);
+	equal(sfs_set_features(&memory.disk, SFS_FEATURE_REFLINK), -EINVAL);
 	block_at(1)[32 * root + 4] ^= 1;
 	memory.disk.writes = 0;
 	equal(sfs_set_features(&memory.disk, 0), -EUCLEAN);

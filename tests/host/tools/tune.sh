@@ -48,6 +48,37 @@ test_features()
 	same-tree image tree
 }
 
+test_reflink()
+{
+	local uuid_and_time=(env SOURCE_DATE_EPOCH=1 mkfs.simplefs -q -U "$uuid" -O reflink)
+
+	make_tree
+	mkfs.simplefs -q -O reflink -d tree image
+	same "$(field image features)" '["sums","prealloc","reflink"]'
+	clean image
+	same-tree image tree
+	keeps image fails 'needs the feature sums' tune.simplefs -O ^sums image
+	same "$(field image features -O ^sums,^reflink)" '["prealloc"]'
+	keeps image fails 'needs the feature sums' tune.simplefs -O reflink image
+	same "$(field image features -O sums,reflink)" '["sums","prealloc","reflink"]'
+	clean image
+
+	"${uuid_and_time[@]}" first 100
+	"${uuid_and_time[@]}" second 100
+	cmp first second
+}
+
+test_features_of_mkfs()
+{
+	mkfs.simplefs -q -O lazy,^prealloc image 100
+	same "$(field image features)" '["sums","lazy"]'
+	clean image
+	keeps image fails 'needs the feature sums' mkfs.simplefs -O reflink,^sums image
+	keeps image fails "no feature 'extents'" mkfs.simplefs -O extents image
+	keeps image fails 'bare image' mkfs.simplefs -O reflink --bare image
+	keeps image fails 'bare image' mkfs.simplefs -O reflink image 20
+}
+
 # Old bytes in the inode table are harmless while lazy keeps course tools out.
 test_lazy()
 {
@@ -112,6 +143,7 @@ test_refusals()
 	mkfs.simplefs -q --bare bare 100
 	keeps bare fails 'bare image' tune.simplefs -L new bare
 	keeps bare fails 'bare image' tune.simplefs -O sums bare
+	keeps bare fails 'bare image' tune.simplefs -O reflink bare
 }
 
 # kept_for_root IMAGE
