@@ -5,10 +5,10 @@ obj-$(CONFIG_SIMPLEFS_FS) += simplefs.o
 simplefs-version := 1.2
 
 vfs := attr dir discard export file inode ioctl namei options readahead super xattr
-data := direct eof fallocate iomap mapping mmap publish read replace truncate write writeback
-core := alloc bitmap block commit dir error fallocate flags hold index inode log map name place \
-	publish record replay reserve scan header sums superblock table transaction truncate \
-	unwritten volume xattr
+data := clone direct eof fallocate iomap mapping mmap publish read replace truncate write writeback
+core := alloc bitmap block clone commit counts dir error fallocate flags hold index inode log map \
+	name place publish record replay reserve scan share header sums superblock table \
+	transaction truncate unwritten volume xattr
 
 simplefs-y := module/platform.o module/sync.o module/trace.o
 simplefs-y += $(vfs:%=module/vfs/%.o) $(data:%=module/data/%.o) $(core:%=module/core/%.o)

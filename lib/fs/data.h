@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * File data: read.c reads it, write.c writes and truncates it, and fallocate.c
- * preallocates it. There is no page cache. Data is written straight to the
- * disk, one extent at a time, and is then published: the file's pointers and
- * size are set to cover it.
+ * File data: read.c reads it, write.c writes and truncates it, fallocate.c
+ * preallocates it, and clone.c shares it. There is no page cache. Data is
+ * written straight to the disk, one extent at a time, and is then published: the
+ * file's pointers and size are set to cover it.
  */
 #ifndef SIMPLEFS_DATA_H
 #define SIMPLEFS_DATA_H
@@ -24,7 +24,14 @@ static inline struct sfs_disk *disk_of(const struct simplefs_inode *inode)
 static inline int map_bytes(struct simplefs_inode *inode, u64 pos, u64 end,
 			    struct simplefs_extent *ext)
 {
-	return sfs_map(inode, pos / BLOCK, simplefs_blocks_for(end) - pos / BLOCK, ext);
+	int err;
+
+	ext->index = pos / BLOCK;
+	ext->len = simplefs_blocks_for(end) - ext->index;
+	down_read(&inode->fs->lock);
+	err = simplefs_get_state(inode, ext);
+	up_read(&inode->fs->lock);
+	return err;
 }
 
 static inline u64 extent_end(const struct simplefs_extent *ext)
@@ -37,6 +44,8 @@ static inline u64 extent_end(const struct simplefs_extent *ext)
  * puts it, and returns -EISDIR or -EINVAL.
  */
 struct simplefs_inode *sfs_regular(struct sfs *vol, struct simplefs_inode *inode);
+/* Reads @size bytes from @pos, all of which lie within the file. */
+int sfs_read_range(struct simplefs_inode *inode, char *data, u64 pos, size_t size);
 
 /* write.c */
 /*
@@ -44,6 +53,8 @@ struct simplefs_inode *sfs_regular(struct sfs *vol, struct simplefs_inode *inode
  * block is a hole or unwritten.
  */
 int sfs_zero_part(struct simplefs_inode *inode, u64 pos, u64 end);
+/* Gives the file its own copy of each shared block in bytes @pos to @end. */
+int sfs_unshare(struct sfs *vol, struct simplefs_inode *inode, u64 pos, u64 end);
 /*
  * Prepares a file whose data is about to change, and which may grow to @size.
  * Everything between its old EOF and @size then reads as zeros.

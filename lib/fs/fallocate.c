@@ -42,7 +42,10 @@ static int allocate(struct sfs *vol, struct simplefs_inode *inode, int mode, u64
 		return err;
 	sfs_end_change(vol, inode, 0);
 
-	err = run_plan(inode, &plan);
+	if (plan.unshare)
+		err = sfs_unshare(vol, inode, pos, pos + len);
+	if (!err)
+		err = run_plan(inode, &plan);
 	if (err) {
 		down_write(&vol->fs.lock);
 		simplefs_unreserve(inode, 0, U32_MAX);

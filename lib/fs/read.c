@@ -65,22 +65,30 @@ struct simplefs_inode *sfs_regular(struct sfs *vol, struct simplefs_inode *inode
 	return ERR_PTR(sfs_finish(vol, inode, S_ISDIR(inode->mode) ? -EISDIR : -EINVAL));
 }
 
+int sfs_read_range(struct simplefs_inode *inode, char *data, u64 pos, size_t size)
+{
+	size_t done = 0;
+
+	while (done < size) {
+		s64 len = read_some(inode, data + done, pos + done, pos + size);
+
+		if (len < 0)
+			return len;
+		done += len;
+	}
+	return 0;
+}
+
 ssize_t sfs_read(struct sfs *vol, uint64_t file, void *data, size_t size, uint64_t offset)
 {
 	struct simplefs_inode *inode = sfs_regular(vol, sfs_get(vol, file));
-	size_t done = 0;
+	int err;
 
 	if (IS_ERR(inode))
 		return PTR_ERR(inode);
 	size = offset < inode->size ? min(size, inode->size - offset) : 0;
-	while (done < size) {
-		s64 len = read_some(inode, (char *)data + done, offset + done, offset + size);
-
-		if (len < 0)
-			return sfs_finish(vol, inode, len);
-		done += len;
-	}
-	return sfs_finish(vol, inode, done);
+	err = sfs_read_range(inode, data, offset, size);
+	return sfs_finish(vol, inode, err ? err : (s64)size);
 }
 
 static s64 seek(struct simplefs_inode *inode, u64 pos, int whence)

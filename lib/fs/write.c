@@ -4,63 +4,107 @@
  */
 #include "data.h"
 
+/* Shared blocks are copied this many bytes at a time. */
+#define UNSHARE_BYTES	(64 * BLOCK)
+
 /* The part of a write that is still to do: @data goes to bytes @pos to @end. */
 struct piece {
 	const char *data;
 	u64 pos, end;
 };
 
-/*
- * Writes @len bytes, or zeros if @data is NULL, within one block of @ext. The
- * rest of the block keeps the file's existing data. Anything else in it, such
- * as stale bytes past EOF or in a new block, is zeroed.
- */
-static int write_part(struct simplefs_inode *inode, const struct simplefs_extent *ext,
-		      const char *data, u64 pos, u32 len)
+/* Returns the block of @ext that holds byte @pos of the file. */
+static u32 block_at(const struct simplefs_extent *ext, u64 pos)
 {
-	u32 block = ext->block + (pos / BLOCK - ext->index), keep = 0;
-	u64 start = round_down(pos, BLOCK);
-	char buffer[BLOCK];
+	return ext->block + (pos / BLOCK - ext->index);
+}
 
-	if (!ext->allocated && !ext->unwritten && start < inode->size) {
-		int err = shim_read(disk_of(inode), block, 1, buffer);
+/*
+ * Writes @piece, which lies within one block, to @ext. The rest of the block
+ * gets the file's existing data, which is in @old. Anything else in it, such as
+ * stale bytes past EOF or in a new block, is zeroed.
+ */
+static int write_part(struct simplefs_inode *inode, const struct simplefs_extent *old,
+		      const struct simplefs_extent *ext, const struct piece *piece)
+{
+	u64 pos = piece->pos, start = round_down(pos, BLOCK);
+	char buffer[BLOCK];
+	u32 keep = 0;
+
+	if (simplefs_has_data(old) && start < inode->size) {
+		int err = shim_read(disk_of(inode), block_at(old, pos), 1, buffer);
 
 		if (err)
 			return err;
 		keep = min(inode->size - start, BLOCK);
 	}
 	memset(buffer + keep, 0, BLOCK - keep);
-	if (data)
-		memcpy(buffer + pos % BLOCK, data, len);
-	else
-		memset(buffer + pos % BLOCK, 0, len);
-	return shim_write(disk_of(inode), block, 1, buffer);
+	memcpy(buffer + pos % BLOCK, piece->data, piece->end - pos);
+	return shim_write(disk_of(inode), block_at(ext, pos), 1, buffer);
 }
 
-static int write_extent(struct simplefs_inode *inode, const struct simplefs_extent *ext,
-			const char *data, u64 pos, u64 end)
+/* Writes @piece to @ext, which takes the place of @old or is the same. */
+static int write_extent(struct simplefs_inode *inode, const struct simplefs_extent *old,
+			const struct simplefs_extent *ext, struct piece piece)
 {
 	int err = 0;
 
-	while (pos < end && !err) {
-		u32 block = ext->block + (pos / BLOCK - ext->index);
-		u64 len = end - pos;
+	while (piece.pos < piece.end && !err) {
+		u64 pos = piece.pos, len = piece.end - pos;
 
 		if (pos % BLOCK || len < BLOCK) {
+			struct piece part = piece;
+
 			len = min(len, BLOCK - pos % BLOCK);
-			err = write_part(inode, ext, data, pos, len);
+			part.end = pos + len;
+			err = write_part(inode, old, ext, &part);
 		} else {
 			len = round_down(len, BLOCK);
-			err = shim_write(disk_of(inode), block, len / BLOCK, data);
+			err = shim_write(disk_of(inode), block_at(ext, pos), len / BLOCK, piece.data);
 		}
-		pos += len;
-		data += len;
+		piece.pos += len;
+		piece.data += len;
 	}
+	return err;
+}
+
+/*
+ * Writes the part of @piece that falls in @ext, and raises the file's size to
+ * at most @size. As in the module, the steps are to allocate blocks unless the
+ * write can go in place, write the data, and publish it by setting the file's
+ * pointers and size. Allocation may shorten @ext. Needs an operation.
+ */
+static int write_and_publish(struct simplefs_inode *inode, struct simplefs_extent *ext,
+			     struct piece piece, u64 size)
+{
+	u32 ahead = simplefs_blocks_for(piece.end) - ext->index;
+	struct simplefs_extent old;
+	int err;
+
+	/* Beginning the operation may have committed, and so ended a sharing. */
+	err = simplefs_get_state(inode, ext);
+	if (err)
+		return err;
+	old = *ext;
+	if (!simplefs_in_place(ext)) {
+		err = simplefs_allocate(inode, ext, ahead);
+		if (err)
+			return err;
+	}
+	piece.end = min(piece.end, extent_end(ext));
+	size = min(size, piece.end);
+	err = write_extent(inode, &old, ext, piece);
+	if (!err && (ext->allocated || ext->unwritten || size > inode->size))
+		err = simplefs_publish(inode, ext, size);
+	if (err)
+		simplefs_cancel(inode, ext);
 	return err;
 }
 
 int sfs_zero_part(struct simplefs_inode *inode, u64 pos, u64 end)
 {
+	static const char zeros[BLOCK];
+	struct piece piece = { .data = zeros, .pos = pos, .end = end };
 	struct simplefs_extent ext;
 	int err;
 
@@ -69,7 +113,14 @@ int sfs_zero_part(struct simplefs_inode *inode, u64 pos, u64 end)
 	err = map_bytes(inode, pos, end, &ext);
 	if (err || !simplefs_has_data(&ext))
 		return err;
-	return write_part(inode, &ext, NULL, pos, end - pos);
+	err = simplefs_begin(inode->fs, simplefs_in_place(&ext) ? 0 : 1);
+	if (err)
+		return err;
+	err = write_and_publish(inode, &ext, piece, 0);
+	if (err)
+		simplefs_unreserve(inode, 0, U32_MAX);
+	simplefs_end(inode->fs);
+	return err;
 }
 
 /* Makes everything between the present EOF and @size read as zeros. */
@@ -120,32 +171,6 @@ int sfs_end_change(struct sfs *vol, struct simplefs_inode *inode, int err)
 }
 
 /*
- * Writes the part of @piece that falls in @ext. As in the module, the steps are
- * to allocate blocks for a hole, write the data, and publish it by setting the
- * file's pointers and size. Allocation may shorten @ext. Runs between
- * simplefs_begin() and simplefs_end().
- */
-static int write_and_publish(struct simplefs_inode *inode, struct simplefs_extent *ext,
-			     const struct piece *piece)
-{
-	u64 end;
-	int err;
-
-	if (!ext->block) {
-		err = simplefs_allocate(inode, ext, simplefs_blocks_for(piece->end) - ext->index);
-		if (err)
-			return err;
-	}
-	end = min(piece->end, extent_end(ext));
-	err = write_extent(inode, ext, piece->data, piece->pos, end);
-	if (!err && (ext->allocated || ext->unwritten || end > inode->size))
-		err = simplefs_publish(inode, ext, end);
-	if (err)
-		simplefs_cancel(inode, ext);
-	return err;
-}
-
-/*
  * Writes as much of @piece as falls in one extent and one array of pointers,
  * and advances @piece.
  */
@@ -162,10 +187,10 @@ static int write_some(struct sfs *vol, struct simplefs_inode *inode, struct piec
 	if (err)
 		return err;
 	ext.len = min(ext.len, simplefs_leaf_room(fs, ext.index));
-	err = simplefs_begin(fs, ext.block ? 0 : ext.len + ext.missing);
+	err = simplefs_begin(fs, simplefs_in_place(&ext) ? 0 : ext.len + ext.missing);
 	if (err)
 		return err;
-	err = sfs_end_change(vol, inode, write_and_publish(inode, &ext, piece));
+	err = sfs_end_change(vol, inode, write_and_publish(inode, &ext, *piece, piece->end));
 	if (err)
 		return err;
 
@@ -188,6 +213,33 @@ static int write_piece(struct sfs *vol, struct simplefs_inode *inode, struct pie
 		err = prepare_growth(inode, round_down(piece->pos, BLOCK));
 	while (!err && piece->pos < piece->end)
 		err = write_some(vol, inode, piece);
+	return err;
+}
+
+int sfs_unshare(struct sfs *vol, struct simplefs_inode *inode, u64 pos, u64 end)
+{
+	char *data = kmalloc(UNSHARE_BYTES, GFP_KERNEL);
+	int err = data ? 0 : -ENOMEM;
+
+	pos = round_down(pos, BLOCK);
+	end = min(round_up(end, BLOCK), inode->size);
+	while (!err && pos < end) {
+		struct piece piece = { .data = data, .pos = pos };
+		struct simplefs_extent ext;
+
+		err = map_bytes(inode, pos, end, &ext);
+		if (err)
+			break;
+		if (ext.shared) {
+			ext.len = min(ext.len, UNSHARE_BYTES / BLOCK);
+			piece.end = min(end, extent_end(&ext));
+			err = shim_read(disk_of(inode), ext.block, ext.len, data);
+			if (!err)
+				err = write_piece(vol, inode, &piece);
+		}
+		pos = extent_end(&ext);
+	}
+	kfree(data);
 	return err;
 }
 

@@ -202,6 +202,22 @@ int sfs_truncate(struct sfs *vol, uint64_t file, uint64_t size);
 int sfs_fallocate(struct sfs *vol, uint64_t file, int mode, uint64_t offset, uint64_t len);
 int64_t sfs_seek(struct sfs *vol, uint64_t file, uint64_t offset, int whence);
 
+/*
+ * Makes @len bytes of @to share the blocks of @from, as FICLONERANGE does, or
+ * returns -EOPNOTSUPP without SFS_FEATURE_REFLINK. A @len of 0 means up to the
+ * source's end. The offsets must be multiples of SFS_BLOCK_SIZE, and so must
+ * @len unless it reaches the end of both files. A failure may leave part of the
+ * range cloned.
+ */
+int sfs_clone(struct sfs *vol, uint64_t from, uint64_t from_offset, uint64_t to,
+	      uint64_t to_offset, uint64_t len);
+/*
+ * As sfs_clone(), but only if the two ranges hold the same bytes. Otherwise it
+ * returns -EBADE. The target's size and times do not change.
+ */
+int sfs_dedupe(struct sfs *vol, uint64_t from, uint64_t from_offset, uint64_t to,
+	       uint64_t to_offset, uint64_t len);
+
 /* Follows a path from the root, without following symbolic links. */
 int sfs_resolve(struct sfs *vol, const char *path, uint32_t *ino);
 int sfs_lookup(struct sfs *vol, uint32_t dir, const char *name, uint32_t *ino);

@@ -64,6 +64,8 @@ static inline ssize_t compat_buffered_write(struct kiocb *iocb, struct iov_iter 
 #define iomap_page_mkwrite(vmf, ops, private)	iomap_page_mkwrite(vmf, ops)
 #define iomap_zero_range(inode, pos, len, did_zero, ops, write_ops, private) \
 	iomap_zero_range(inode, pos, len, did_zero, ops)
+#define iomap_file_unshare(inode, pos, len, ops, write_ops) \
+	iomap_file_unshare(inode, pos, len, ops)
 #endif
 
 /*

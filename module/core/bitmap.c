@@ -180,3 +180,20 @@ u32 simplefs_bitmap_next_clear(struct simplefs_bitmap *map, u32 start, u32 end)
 	}
 	return end;
 }
+
+/*
+ * Returns whether bit @start is set, and lowers *@len to the number of bits from
+ * there on that have the same value.
+ */
+bool simplefs_bitmap_test_run(struct simplefs_bitmap *map, u32 start, u32 *len)
+{
+	u32 end = start + *len;
+	u32 next = simplefs_bitmap_next_set(map, start, end);
+
+	if (next > start) {
+		*len = next - start;
+		return false;
+	}
+	*len = simplefs_bitmap_next_clear(map, start, end) - start;
+	return true;
+}

@@ -327,6 +327,7 @@ static enum flush flush_needed(const struct simplefs_journal *j, enum simplefs_c
 static int commit_running(struct simplefs_fs *fs, enum simplefs_commit_scope scope)
 {
 	struct simplefs_journal *j = &fs->journal;
+	LIST_HEAD(shared);
 	LIST_HEAD(freed);
 	LIST_HEAD(pins);
 	enum flush flush;
@@ -364,6 +365,7 @@ static int commit_running(struct simplefs_fs *fs, enum simplefs_commit_scope sco
 	if (j->ndirty)
 		trace_simplefs_commit(fs->sb, tid, j->ndirty);
 	list_splice_init(&j->freed_data, &freed);
+	list_splice_init(&j->freed_shared, &shared);
 	list_splice_init(&j->freed_meta, &j->freed_logged);
 	simplefs_snapshot(fs, &pins);
 	up_write(&fs->lock);
@@ -378,9 +380,11 @@ static int commit_running(struct simplefs_fs *fs, enum simplefs_commit_scope sco
 	}
 	list_splice_tail(&pins, &j->logged);
 	if (err) {
+		simplefs_freed_forget(&shared);
 		simplefs_freed_forget(&freed);
 		return err;
 	}
+	simplefs_unshare(fs, &shared, &freed);
 	release_freed(fs, &freed);
 	WRITE_ONCE(j->durable, tid);
 	if (!j->blocks)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Layer 0: two in-memory containers, which know nothing of the disk. They do no
- * locking of their own.
+ * Layer 0: three in-memory containers, which know nothing of the disk. They do
+ * no locking of their own.
  */
 #ifndef SIMPLEFS_CONTAINERS_H
 #define SIMPLEFS_CONTAINERS_H
@@ -24,6 +24,19 @@ u32 simplefs_bitmap_clear(struct simplefs_bitmap *map, u32 start, u32 end);
 bool simplefs_bitmap_test(struct simplefs_bitmap *map, u32 bit);
 u32 simplefs_bitmap_next_set(struct simplefs_bitmap *map, u32 start, u32 end);
 u32 simplefs_bitmap_next_clear(struct simplefs_bitmap *map, u32 start, u32 end);
+bool simplefs_bitmap_test_run(struct simplefs_bitmap *map, u32 start, u32 *len);
+
+/* A counter for each 32-bit number. Those that are 0 take no memory. */
+struct simplefs_counts {
+	struct simplefs_bitmap nonzero;
+	struct xarray excess;	/* arrays of the counters' values less 1 */
+};
+
+void simplefs_counts_init(struct simplefs_counts *counts);
+void simplefs_counts_destroy(struct simplefs_counts *counts);
+u64 simplefs_counts_get(struct simplefs_counts *counts, u32 n);
+int simplefs_counts_add(struct simplefs_counts *counts, u32 start, u32 end);
+void simplefs_counts_sub(struct simplefs_counts *counts, u32 start, u32 end);
 
 /*
  * A directory's index, which finds a name or free space without reading the

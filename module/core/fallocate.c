@@ -3,9 +3,11 @@
  * What each mode of fallocate() does to a file's blocks. The module and the
  * library share this code.
  *
- *   mode 0       Holes get unwritten blocks.
- *   ZERO_RANGE   The same, and blocks with data become unwritten.
- *   PUNCH_HOLE   Blocks are freed.
+ *   mode 0          Holes get unwritten blocks.
+ *   UNSHARE_RANGE   The same, once the caller has rewritten the shared blocks.
+ *   ZERO_RANGE      The same, and blocks with data become unwritten. Shared
+ *                   ones are first replaced by new ones.
+ *   PUNCH_HOLE      Blocks are freed.
  *
  * On an image that cannot mark blocks unwritten, zeros are written to them
  * instead. The work is done in steps, and a file that is being extended grows
@@ -70,13 +72,13 @@ static int check_room(struct simplefs_inode *inode, u32 index, u32 end)
 
 	while (index < end) {
 		u32 len = min(end - index, simplefs_leaf_room(fs, index));
-		u32 room;
+		u64 room;
 		int missing;
 
 		down_read(&fs->lock);
 		missing = count_missing(inode, index, index + len);
-		room = simplefs_callers_part(fs, simplefs_free_blocks(fs)) + inode->reserved.count +
-		       inode->reserved_pointers.count;
+		room = simplefs_callers_part(fs, simplefs_free_blocks(fs)) + fs->unsharing +
+		       inode->reserved.count + inode->reserved_pointers.count;
 		up_read(&fs->lock);
 		if (missing < 0)
 			return missing;
@@ -109,7 +111,10 @@ int simplefs_plan_fallocate(struct simplefs_inode *inode, u64 size, int mode, u6
 		plan->end = plan->zero_end;
 		return 0;
 	}
-	if (mode & ~(FALLOC_FL_KEEP_SIZE | FALLOC_FL_ZERO_RANGE))
+	mode &= ~FALLOC_FL_KEEP_SIZE;
+	if (mode == FALLOC_FL_UNSHARE_RANGE && simplefs_has_reflink(inode->fs))
+		plan->unshare = true;
+	else if (mode && mode != FALLOC_FL_ZERO_RANGE)
 		return -EOPNOTSUPP;
 	if (end > size && keep_size && !simplefs_has_prealloc(inode->fs))
 		return -EOPNOTSUPP;
@@ -146,10 +151,16 @@ static int punch(struct simplefs_inode *inode, struct simplefs_falloc *plan)
 	return 0;
 }
 
+static bool in_zero_range(const struct simplefs_falloc *plan, u32 index)
+{
+	return index >= plan->zero_first && index < plan->zero_end;
+}
+
 /*
  * Sets @ext to the next blocks of @plan that all need the same treatment, and
- * allocates them if they are a hole. The caller has written back the range, so
- * a reservation left in the hole belongs to no data, and is dropped.
+ * allocates them if they are a hole, or are shared and must be zeroed. The
+ * caller has written back the range, so a reservation left there belongs to no
+ * data, and is dropped.
  */
 static int next_extent(struct simplefs_inode *inode, const struct simplefs_falloc *plan,
 		       struct simplefs_extent *ext)
@@ -165,11 +176,14 @@ static int next_extent(struct simplefs_inode *inode, const struct simplefs_fallo
 		end = min(end, plan->zero_end);
 	end = min(end, index + simplefs_leaf_room(inode->fs, index));
 
-	err = simplefs_map(inode, index, end - index, ext);
-	if (err || ext->block)
+	simplefs_unreserve(inode, index, end);
+	*ext = (struct simplefs_extent){ .index = index, .len = end - index };
+	err = simplefs_get_state(inode, ext);
+	if (err)
 		return err;
-	simplefs_unreserve(inode, index, index + ext->len);
-	return simplefs_allocate(inode, ext, plan->end - index);
+	if (!ext->block || (ext->shared && in_zero_range(plan, index)))
+		return simplefs_allocate(inode, ext, plan->end - index);
+	return 0;
 }
 
 /*
@@ -180,7 +194,7 @@ static bool must_be_cleared(const struct simplefs_falloc *plan, const struct sim
 {
 	if (ext->allocated)
 		return true;
-	return !ext->unwritten && ext->index >= plan->zero_first && ext->index < plan->zero_end;
+	return !ext->unwritten && in_zero_range(plan, ext->index);
 }
 
 /*

@@ -8,12 +8,6 @@
 
 #include "journal.h"
 
-/*
- * Long ranges are looked up or freed this many blocks at a time, so that
- * fs->lock is never held for long.
- */
-#define SIMPLEFS_STEP	32768U
-
 /* record.c: converting inodes and records to and from their disk form. */
 const char *simplefs_inode_decode(struct simplefs_fs *fs, struct simplefs_inode *inode, u32 ino,
 				  const struct simplefs_disk_inode *disk,
@@ -130,6 +124,7 @@ int simplefs_alloc_data(struct simplefs_inode *inode, struct simplefs_extent *ex
 void simplefs_init_reservations(struct simplefs_inode *inode);
 int simplefs_get_state(struct simplefs_inode *inode, struct simplefs_extent *ext);
 int simplefs_reserve(struct simplefs_inode *inode, struct simplefs_extent *ext);
+int simplefs_start_replacing(struct simplefs_inode *inode, const struct simplefs_extent *ext);
 int simplefs_allocate(struct simplefs_inode *inode, struct simplefs_extent *ext, u32 ahead);
 void simplefs_cancel(struct simplefs_inode *inode, const struct simplefs_extent *ext);
 void simplefs_unreserve(struct simplefs_inode *inode, u32 first, u32 end);
@@ -174,6 +169,7 @@ struct simplefs_edge {
 /* The plan for one call of fallocate(), and its progress. */
 struct simplefs_falloc {
 	bool punch;
+	bool unshare;			/* the caller rewrites shared blocks */
 	u64 size;			/* raise the size to this, unless 0 */
 	u32 next, end;			/* blocks left to allocate or free */
 	u32 zero_first, zero_end;	/* the whole blocks to zero or punch */
@@ -183,6 +179,10 @@ struct simplefs_falloc {
 int simplefs_plan_fallocate(struct simplefs_inode *inode, u64 size, int mode, u64 pos, u64 end,
 			    struct simplefs_falloc *plan);
 int simplefs_fallocate_step(struct simplefs_inode *inode, struct simplefs_falloc *plan);
+
+/* clone.c: sharing blocks between files. Call this without fs->lock. */
+int simplefs_clone(struct simplefs_inode *from, u64 from_pos, struct simplefs_inode *to,
+		   u64 to_pos, u64 len);
 
 /* hold.c: delaying a commit for a rename. Call these without fs->lock. */
 int simplefs_hold_commit(struct simplefs_inode *inode, u32 leaves, u64 size);

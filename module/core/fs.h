@@ -44,6 +44,8 @@
  *	mark		The bit in a pointer that makes its block unwritten.
  *	unwritten range	Blocks that release 1.1 of simplefs preallocated. It set
  *			no marks, and kept one range of indexes in the record.
+ *	shared		A data block with more than one pointer to it, which
+ *			only clones may have. See share.c.
  *	publish		To set a file's pointers and size to cover new data,
  *			once the write of that data has completed.
  *	operation	One atomic change to metadata. See journal.h.
@@ -62,6 +64,12 @@
 
 #include "containers.h"
 #include "format.h"
+
+/*
+ * Long ranges are looked up or freed this many blocks at a time, so that
+ * fs->lock is never held for long.
+ */
+#define SIMPLEFS_STEP	32768U
 
 /*
  * An inumber that no inode has. It means "none", and also stands for the root
@@ -119,12 +127,16 @@ struct simplefs_inode {
 	 * marks. The range has this length and ends at @prealloc_end.
 	 */
 	u32 range_len;
+	/* Set if the record has SIMPLEFS_FLAG_SHARED. */
+	bool may_share;
 
 	/*
-	 * The holes, and the missing pointer blocks, for which space is
+	 * The indexes, and the missing pointer blocks, for which space is
 	 * reserved. See reserve.c.
 	 */
 	struct simplefs_bitmap reserved, reserved_pointers;
+	/* The indexes whose blocks a write with no reservation is replacing. */
+	struct simplefs_bitmap replacing;
 	/*
 	 * Nonzero while a rename of this file delays the commit (see hold.c).
 	 * It is how many blocks of the transaction are set aside to publish the
@@ -197,6 +209,8 @@ struct simplefs_journal {
 	/* Set if file data must be flushed before this transaction commits. */
 	bool publishes;
 	struct list_head freed_data, freed_meta;
+	/* The shared blocks that lose a user when this transaction commits. */
+	struct list_head freed_shared;
 	/* The metadata blocks that the current operation has freed. */
 	struct list_head op_meta;
 	/* Unused struct simplefs_pin, so that simplefs_dirty() cannot fail. */
@@ -296,6 +310,8 @@ struct simplefs_fs {
 	struct simplefs_journal journal;
 	struct simplefs_inode attrs;	/* the attribute table */
 	struct simplefs_bitmap used;	/* data area blocks in use */
+	/* For each block, how many users it has beyond the first. */
+	struct simplefs_counts shares;
 	struct simplefs_bitmap inodes;	/* inumbers in use */
 	/*
 	 * The inodes that the scan found damaged. Reading this needs no lock.
@@ -306,6 +322,7 @@ struct simplefs_fs {
 	/* How many free blocks are set aside for writes, but not allocated. */
 	u32 reserved;
 	u32 freeing;		/* blocks freed but not yet reusable */
+	u64 unsharing;		/* counts in @shares that wait to fall */
 	u32 lowest_block, lowest_ino;	/* nothing below these is free */
 	/*
 	 * Entry N is the block where the search for 2^N contiguous free blocks
@@ -386,7 +403,8 @@ struct simplefs_extent {
 	u32 missing;
 	/* From simplefs_walk(): 0 for data, or 1 to 3 for a pointer block. */
 	u32 height;
-	bool reserved;	/* space was reserved for it while it was a hole */
+	bool reserved;	/* space was reserved for new blocks here */
+	bool shared;	/* its blocks have other users, or are being replaced */
 	bool allocated;	/* it has blocks, but no pointer to them yet */
 	bool unwritten;	/* it is preallocated, and reads as zeros */
 };
@@ -395,6 +413,15 @@ struct simplefs_extent {
 static inline bool simplefs_has_data(const struct simplefs_extent *ext)
 {
 	return ext->block && !ext->unwritten;
+}
+
+/*
+ * Returns whether a write to @ext, as simplefs_get_state() has mapped it, goes
+ * to the blocks that it has. Any other write needs new blocks.
+ */
+static inline bool simplefs_in_place(const struct simplefs_extent *ext)
+{
+	return ext->block && !ext->shared && !ext->reserved;
 }
 
 /* Returns the pointer to the first block of @ext, as it is stored on disk. */
@@ -445,6 +472,11 @@ static inline bool simplefs_has_sums(const struct simplefs_fs *fs)
 static inline bool simplefs_has_prealloc(const struct simplefs_fs *fs)
 {
 	return fs->features & SIMPLEFS_RO_COMPAT_PREALLOC;
+}
+
+static inline bool simplefs_has_reflink(const struct simplefs_fs *fs)
+{
+	return fs->features & SIMPLEFS_RO_COMPAT_REFLINK;
 }
 
 static inline bool simplefs_is_lazy(const struct simplefs_fs *fs)

@@ -81,6 +81,21 @@ void simplefs_dirty_checksummed(struct simplefs_fs *fs, struct buffer_head *bh);
 int simplefs_free_meta(struct simplefs_fs *fs, u32 block);
 void simplefs_snapshot(struct simplefs_fs *fs, struct list_head *pins);
 
+/* share.c: freeing data blocks, which may have other users. */
+
+/* The data blocks that one operation stops pointing to, as lists of runs. */
+struct simplefs_dropped {
+	struct list_head freed, shared;
+	u32 nfreed, nshared;
+};
+
+void simplefs_init_dropped(struct simplefs_dropped *dropped);
+int simplefs_add_dropped(struct simplefs_fs *fs, struct simplefs_dropped *dropped, u32 block,
+			 u32 count);
+void simplefs_forget_dropped(struct simplefs_dropped *dropped);
+void simplefs_free_dropped(struct simplefs_fs *fs, struct simplefs_dropped *dropped);
+void simplefs_unshare(struct simplefs_fs *fs, struct list_head *shared, struct list_head *freed);
+
 /* commit.c: commits and checkpoints. Call these without fs->lock. */
 #define SIMPLEFS_TID_ALL	U64_MAX
 

@@ -54,7 +54,7 @@ static u32 window_size(struct simplefs_inode *inode, const struct simplefs_exten
 }
 
 /*
- * Allocates blocks for the hole @ext: sets @ext->block, and may shorten @ext.
+ * Allocates new blocks for @ext: sets @ext->block, and may shorten @ext.
  * @ahead is how many blocks the caller expects to ask for, including these.
  */
 int simplefs_alloc_data(struct simplefs_inode *inode, struct simplefs_extent *ext, u32 ahead)

@@ -53,23 +53,67 @@ static void count_pointers(struct simplefs_inode *inode, const struct simplefs_e
 }
 
 /*
- * Stores the pointers to @ext in the array at @slot. Newly allocated blocks
- * fill holes. For blocks that the file owns already, only the unwritten bit
- * changes.
+ * Sets @old to the first run of the pointers at @slot, which are those of @ext,
+ * and returns whether @ext takes their place.
  *
- * Two writes can allocate blocks for the same hole, such as a direct write and
- * the writeback of a mapped page. The first to get here fills the hole, and the
- * blocks of the second are freed.
+ * Two writes can allocate blocks for the same index, such as a direct write and
+ * the writeback of a mapped page. The first to get here fills the hole or
+ * replaces the block. The second finds a block that nobody is replacing, and
+ * that other writes may already be overwriting in place, so it gives way.
+ */
+static bool takes_over(struct simplefs_inode *inode, const __le32 *slot,
+		       const struct simplefs_extent *ext, struct simplefs_extent *old)
+{
+	*old = (struct simplefs_extent){ .index = ext->index, .len = ext->len };
+	simplefs_read_slots(inode, slot, old);
+	if (!ext->allocated)
+		return old->block == ext->block;
+	return !old->block ||
+	       simplefs_bitmap_test_run(&inode->reserved, old->index, &old->len) ||
+	       simplefs_bitmap_test_run(&inode->replacing, old->index, &old->len);
+}
+
+/*
+ * Frees the blocks that the newly allocated @ext will replace in the array at
+ * @slot. On success the caller must call store_pointers().
+ */
+static int free_replaced(struct simplefs_inode *inode, const __le32 *slot,
+			 struct simplefs_extent ext)
+{
+	struct simplefs_dropped dropped;
+
+	simplefs_init_dropped(&dropped);
+	while (ext.len) {
+		struct simplefs_extent old;
+
+		if (takes_over(inode, slot, &ext, &old) && old.block) {
+			int err = simplefs_add_dropped(inode->fs, &dropped, old.block, old.len);
+
+			if (err) {
+				simplefs_forget_dropped(&dropped);
+				return err;
+			}
+		}
+		slot += old.len;
+		simplefs_advance(&ext, old.len);
+	}
+	simplefs_free_dropped(inode->fs, &dropped);
+	return 0;
+}
+
+/*
+ * Stores the pointers to @ext in the array at @slot. For blocks that the file
+ * owns already, only the unwritten bit changes. Newly allocated blocks that
+ * turn out not to be needed are freed.
  */
 static void store_pointers(struct simplefs_inode *inode, __le32 *slot, struct simplefs_extent ext)
 {
 	while (ext.len) {
-		struct simplefs_extent old = { .index = ext.index, .len = ext.len };
-		struct simplefs_extent new = ext;
+		struct simplefs_extent old, new = ext;
+		bool wanted = takes_over(inode, slot, &ext, &old);
 
-		simplefs_read_slots(inode, slot, &old);
 		new.len = old.len;
-		if (old.block == (ext.allocated ? 0 : ext.block)) {
+		if (wanted) {
 			count_pointers(inode, &old, -1);
 			count_pointers(inode, &new, 1);
 			for (u32 i = 0; i < new.len; i++)
@@ -101,13 +145,20 @@ static int set_pointers(struct simplefs_inode *inode, const struct simplefs_exte
 		if (err)
 			return err;
 	}
+	err = simplefs_break_run(inode, ext->index, ext->index);
+	if (err)
+		return err;
 	err = simplefs_descend(inode, ext->index, &path);
 	if (err)
 		return err;
-	err = add_branch(inode, ext->index, &path);
+	if (path.height)
+		err = add_branch(inode, ext->index, &path);
+	else if (ext->allocated)
+		err = free_replaced(inode, path.slot, *ext);
 	if (err)
 		goto out;
 	store_pointers(inode, path.slot, *ext);
+	simplefs_bitmap_clear(&inode->replacing, ext->index, ext->index + ext->len);
 	if (path.bh)
 		simplefs_dirty(inode->fs, path.bh);
 out:
@@ -142,9 +193,9 @@ static void update_inode(struct simplefs_inode *inode, const struct simplefs_ext
  * caller still owns any allocated blocks, and must free them with
  * simplefs_cancel().
  *
- * After a crash before this transaction commits, the pointers are still holes
- * or still marked, so the file reads as it did before. After a later crash the
- * data is there, because journal.publishes makes the commit flush it first.
+ * After a crash before this transaction commits, the pointers are unchanged, so
+ * the file reads as it did before. After a later crash the data is there,
+ * because journal.publishes makes the commit flush it first.
  */
 int simplefs_publish(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size)
 {
@@ -194,9 +245,6 @@ int simplefs_mark_unwritten(struct simplefs_inode *inode, const struct simplefs_
 	simplefs_assert_exclusive(inode->fs);
 
 	marked.unwritten = true;
-	err = simplefs_break_run(inode, ext->index, ext->index);
-	if (err)
-		return err;
 	err = set_pointers(inode, &marked);
 	if (err)
 		return err;

@@ -35,12 +35,22 @@ u32 simplefs_record_checksum(const struct simplefs_fs *fs, u32 ino,
  * Returns whether this file requires the guard magic, which makes course tools
  * refuse the image. Those tools see only the blocks that the inode maps below
  * its size, and would take any others for free. They would also misread
- * unwritten blocks.
+ * unwritten blocks, and overwrite or free shared ones.
  */
 bool simplefs_needs_guard(const struct simplefs_inode *inode)
 {
 	return inode->size > simplefs_course_max_size(inode->fs) || inode->xattr ||
-	       simplefs_has_preallocated(inode);
+	       simplefs_has_preallocated(inode) || inode->may_share;
+}
+
+/* Returns whether SIMPLEFS_FLAG_SHARED would count in the record of @inode. */
+static bool could_share(const struct simplefs_inode *inode)
+{
+	const struct simplefs_fs *fs = inode->fs;
+
+	if (!(READ_ONCE(fs->incompat) & SIMPLEFS_INCOMPAT_SHARED) || !S_ISREG(inode->mode))
+		return false;
+	return inode->ino && inode->ino != fs->attrs.ino && inode->ino != fs->journal_ino;
 }
 
 static const char *check_size_for_type(const struct simplefs_inode *inode)
@@ -160,6 +170,8 @@ static const char *decode_record(struct simplefs_inode *inode, const struct simp
 		inode->first_run = le32_to_cpu(rec->first_run);
 	}
 	decode_prealloc(inode, rec);
+	inode->may_share = (inode->flags & SIMPLEFS_FLAG_SHARED) && could_share(inode);
+	inode->flags &= ~SIMPLEFS_FLAG_SHARED;
 
 	if (inode->size > simplefs_max_size(fs))
 		return "the record's size is past the largest file";
@@ -198,8 +210,11 @@ const char *simplefs_inode_decode(struct simplefs_fs *fs, struct simplefs_inode 
 	} else {
 		memcpy(inode->ptr, disk->ptr, sizeof(disk->ptr));
 	}
-	if (!rec && ino)
+	/* With no record to ask, assume what lets the most be rescued. */
+	if (!rec && ino) {
 		inode->unwritten = simplefs_may_have_marks(fs);
+		inode->may_share = could_share(inode);
+	}
 	if (le32_to_cpu(disk->valid) != 1)
 		return "the valid field is neither 0 nor 1";
 	if (inode->size > simplefs_course_max_size(fs))
@@ -257,6 +272,8 @@ void simplefs_inode_encode(const struct simplefs_inode *inode, struct simplefs_d
 	}
 	if (simplefs_has_prealloc(fs))
 		encode_prealloc(inode, rec);
+	if (inode->may_share)
+		rec->flags |= cpu_to_le16(SIMPLEFS_FLAG_SHARED);
 	rec->checksum = cpu_to_le32(simplefs_record_checksum(fs, inode->ino, disk, rec));
 }
 
@@ -310,6 +327,7 @@ void simplefs_inode_release(struct simplefs_inode *inode)
 	simplefs_inode_put_buffers(inode);
 	simplefs_bitmap_destroy(&inode->reserved);
 	simplefs_bitmap_destroy(&inode->reserved_pointers);
+	simplefs_bitmap_destroy(&inode->replacing);
 	simplefs_index_free(inode->index);
 	inode->index = NULL;
 }

@@ -4,10 +4,15 @@
  * written, and both happen only in memory. Reserving sets aside free space, so
  * that a full disk is reported by write(). Allocating chooses the block.
  *
- * An inode tracks which of its holes, and which of its missing pointer blocks,
+ * An inode tracks which of its indexes, and which of its missing pointer blocks,
  * are reserved. It does not track allocated blocks: only the write that fills
- * them knows where they are. A hole stays in inode->reserved until it is
+ * them knows where they are. An index stays in inode->reserved until it is
  * published, but fs->reserved stops counting it once it is allocated.
+ *
+ * A hole needs a new block, and so does a shared one. Once a write has set out
+ * to replace a block, every other write must do the same until it is published,
+ * even if the block is no longer shared. Publishing frees the old block, so no
+ * write to that block may still be in flight.
  *
  * Since the disk does not change, reserving, allocating and cancelling need
  * fs->lock exclusively but no operation.
@@ -18,30 +23,26 @@ void simplefs_init_reservations(struct simplefs_inode *inode)
 {
 	simplefs_bitmap_init(&inode->reserved);
 	simplefs_bitmap_init(&inode->reserved_pointers);
+	simplefs_bitmap_init(&inode->replacing);
 }
 
 /*
- * Maps @ext as simplefs_map() does, and also tells reserved holes from plain
- * ones. Shortens @ext to blocks that are all in the same state.
+ * Maps @ext as simplefs_map() does, and also finds whether it is reserved or
+ * shared. Shortens @ext to blocks that are all in the same state.
  */
 int simplefs_get_state(struct simplefs_inode *inode, struct simplefs_extent *ext)
 {
-	u32 end;
 	int err;
 
 	simplefs_assert_locked(inode->fs);
 
 	err = simplefs_map(inode, ext->index, ext->len, ext);
-	if (err || ext->block)
+	if (err)
 		return err;
-
-	end = ext->index + ext->len;
-	ext->reserved = simplefs_bitmap_test(&inode->reserved, ext->index);
-	if (ext->reserved)
-		end = simplefs_bitmap_next_clear(&inode->reserved, ext->index + 1, end);
-	else
-		end = simplefs_bitmap_next_set(&inode->reserved, ext->index + 1, end);
-	ext->len = end - ext->index;
+	ext->reserved = simplefs_bitmap_test_run(&inode->reserved, ext->index, &ext->len);
+	if (ext->block)
+		ext->shared = simplefs_bitmap_test_run(&inode->replacing, ext->index, &ext->len) ||
+			      simplefs_is_shared(inode->fs, ext->block, &ext->len);
 	return 0;
 }
 
@@ -79,9 +80,9 @@ static u32 count_reserved_pointers(struct simplefs_inode *inode, u32 index, u32 
 }
 
 /*
- * Reserves the pointer blocks that are missing above the hole @ext, provided
- * that this leaves space for at least one data block. Shortens @ext so that one
- * pointer block maps all of it, and so that it fits in the space that is left.
+ * Reserves the pointer blocks that are missing above @ext, provided that this
+ * leaves space for at least one data block. Shortens @ext so that one pointer
+ * block maps all of it, and so that it fits in the space that is left.
  */
 static int reserve_pointers(struct simplefs_inode *inode, struct simplefs_extent *ext)
 {
@@ -106,9 +107,9 @@ static int reserve_pointers(struct simplefs_inode *inode, struct simplefs_extent
 }
 
 /*
- * Reserves space for the hole @ext and its pointer blocks, and may shorten
- * @ext. If the disk is full, returns -EAGAIN when simplefs_reclaim() could make
- * freed blocks available, and -ENOSPC otherwise.
+ * Reserves space for @ext, which is a hole or shared, and for its pointer
+ * blocks. May shorten @ext. If the disk is full, returns -EAGAIN when
+ * simplefs_reclaim() could make freed blocks available, and -ENOSPC otherwise.
  */
 int simplefs_reserve(struct simplefs_inode *inode, struct simplefs_extent *ext)
 {
@@ -156,10 +157,23 @@ static int choose_blocks(struct simplefs_inode *inode, struct simplefs_extent *e
 }
 
 /*
- * Allocates blocks for the hole @ext, and may shorten it. A reserved hole uses
- * up its reservation. Any other hole can fail as simplefs_reserve() does.
- * @ahead is how many blocks the caller expects to ask for, including these. The
- * caller must later publish the blocks or cancel them.
+ * Notes that new blocks will be published over those that the file has at the
+ * indexes of @ext. A reservation says the same, so this is only for a caller
+ * that has none. If the caller gives up, the note stays, and merely sends the
+ * next write to new blocks too.
+ */
+int simplefs_start_replacing(struct simplefs_inode *inode, const struct simplefs_extent *ext)
+{
+	simplefs_assert_exclusive(inode->fs);
+
+	return simplefs_bitmap_set(&inode->replacing, ext->index, ext->index + ext->len);
+}
+
+/*
+ * Allocates new blocks for @ext, and may shorten it. A reserved extent uses up
+ * its reservation. Any other can fail as simplefs_reserve() does. @ahead is how
+ * many blocks the caller expects to ask for, including these. The caller must
+ * later publish the blocks or cancel them.
  */
 int simplefs_allocate(struct simplefs_inode *inode, struct simplefs_extent *ext, u32 ahead)
 {
@@ -171,6 +185,8 @@ int simplefs_allocate(struct simplefs_inode *inode, struct simplefs_extent *ext,
 
 	if (!ext->reserved) {
 		err = reserve_pointers(inode, ext);
+		if (!err && ext->block)
+			err = simplefs_start_replacing(inode, ext);
 		if (err)
 			return err;
 	}
@@ -184,12 +200,13 @@ int simplefs_allocate(struct simplefs_inode *inode, struct simplefs_extent *ext,
 	if (ext->reserved)
 		fs->reserved -= ext->len;
 	ext->allocated = true;
+	ext->unwritten = false;
 	return 0;
 }
 
 /*
  * Undoes simplefs_allocate() for blocks that will not be published. No pointer
- * to them was ever stored, so they can be reused at once. A hole that was
+ * to them was ever stored, so they can be reused at once. An extent that was
  * reserved gets its reservation back.
  */
 void simplefs_cancel(struct simplefs_inode *inode, const struct simplefs_extent *ext)
@@ -237,6 +254,7 @@ void simplefs_unreserve(struct simplefs_inode *inode, u32 first, u32 end)
 	simplefs_assert_exclusive(fs);
 
 	fs->reserved -= simplefs_bitmap_clear(&inode->reserved, first, end);
+	simplefs_bitmap_clear(&inode->replacing, first, end);
 	if (end != U32_MAX)
 		return;
 	needed_end = end_of_reserved(inode);

@@ -5,8 +5,11 @@
  *
  * The scan claims each block that a file points to, by setting its bit in
  * fs->used. A block that is claimed twice makes both files bad, but by then the
- * first file is no longer known. So if any block is shared, a second pass
+ * first file is no longer known. So if that happens to any block, a second pass
  * starts with just those blocks claimed, and catches every file that uses one.
+ *
+ * Clones are the exception. A block may be claimed many times if each claim is
+ * for written data of a file that may share, and fs->shares counts such claims.
  *
  * The scan takes no locks, because nobody else can use the mount yet.
  */
@@ -16,7 +19,10 @@ enum pass { FIRST_PASS, SECOND_PASS };
 
 struct scan {
 	struct simplefs_fs *fs;
-	struct simplefs_bitmap shared;
+	/* The blocks that are claimed twice, but may not be. */
+	struct simplefs_bitmap conflicts;
+	/* The blocks whose first claim allows others. */
+	struct simplefs_bitmap shareable;
 	enum pass pass;
 	/* The block with the records of the inodes being scanned, or NULL. */
 	struct buffer_head *records;
@@ -64,7 +70,7 @@ static int reject_block(struct scan *scan, const struct simplefs_extent *ext)
 				 "a pointer out of range: it lies past the end of the disk");
 	} else {
 		scan->blocks++;
-		err = simplefs_bitmap_set(&scan->shared, ext->block, ext->block + 1);
+		err = simplefs_bitmap_set(&scan->conflicts, ext->block, ext->block + 1);
 		if (err)
 			return err;
 		err = report_bad(scan, SIMPLEFS_FAULT_SHARED, ino, ext->block,
@@ -80,30 +86,57 @@ static int reject_block(struct scan *scan, const struct simplefs_extent *ext)
 	return skip ? SIMPLEFS_WALK_SKIP : 0;
 }
 
+/* Whether a claim on a block allows others, which must allow them too. */
+enum claim { CLAIM_ALONE, CLAIM_SHARED };
+
 /*
- * Sets the blocks of @ext in fs->used, which is how the allocator learns what
- * is in use. Blocks that are out of range or already set are reported.
+ * Claims the start of @ext, which is in range, and shortens @ext to that part.
+ * Returns -EEXIST if another claim on those blocks forbids this one.
  */
-static int claim(struct scan *scan, const struct simplefs_extent *ext)
+static int claim_run(struct scan *scan, struct simplefs_extent *ext, enum claim kind)
 {
 	struct simplefs_fs *fs = scan->fs;
-	u32 end = ext->block + ext->len;
+	u32 block = ext->block;
+	int err;
 
-	if (simplefs_in_data(fs, ext->block, ext->len) &&
-	    simplefs_bitmap_next_set(&fs->used, ext->block, end) == end) {
-		scan->blocks += ext->len;
-		return simplefs_bitmap_set(&fs->used, ext->block, end);
+	if (simplefs_bitmap_test_run(&fs->used, block, &ext->len)) {
+		if (kind == CLAIM_ALONE ||
+		    !simplefs_bitmap_test_run(&scan->shareable, block, &ext->len))
+			return -EEXIST;
+		return simplefs_counts_add(&fs->shares, block, block + ext->len);
 	}
-	if (ext->len == 1)
-		return reject_block(scan, ext);
+	err = simplefs_bitmap_set(&fs->used, block, block + ext->len);
+	if (err || kind == CLAIM_ALONE)
+		return err;
+	return simplefs_bitmap_set(&scan->shareable, block, block + ext->len);
+}
 
-	/* Some block of this run is bad, so claim them one at a time. */
-	for (u32 i = 0; i < ext->len; i++) {
-		struct simplefs_extent one = { .block = ext->block + i, .len = 1 };
-		int err = claim(scan, &one);
+/*
+ * Sets the blocks of @ext in fs->used, which is how the allocator learns what
+ * is in use. Blocks that are out of range or already taken are reported, one at
+ * a time. Returns as reject_block() does.
+ */
+static int claim(struct scan *scan, struct simplefs_extent ext, enum claim kind)
+{
+	struct simplefs_fs *fs = scan->fs;
 
+	while (ext.len) {
+		struct simplefs_extent part = ext;
+		int err = -ERANGE;
+
+		if (simplefs_in_data(fs, ext.block, 1)) {
+			part.len = min(ext.len, fs->nblocks - ext.block);
+			err = claim_run(scan, &part, kind);
+		}
+		if (err == -ERANGE || err == -EEXIST) {
+			part.len = 1;
+			err = reject_block(scan, &part);
+		} else {
+			scan->blocks += part.len;
+		}
 		if (err)
 			return err;
+		simplefs_advance(&ext, part.len);
 	}
 	return 0;
 }
@@ -119,7 +152,9 @@ static int visit_extent(void *ctx, const struct simplefs_extent *ext)
 	if (ext->unwritten)
 		scan->unwritten += ext->len;
 	simplefs_sum(&scan->sums, ext, 1);
-	return claim(scan, ext);
+	if (scan->inode.may_share && !ext->height && !ext->unwritten)
+		return claim(scan, *ext, CLAIM_SHARED);
+	return claim(scan, *ext, CLAIM_ALONE);
 }
 
 /*
@@ -144,7 +179,7 @@ static int claim_file(struct scan *scan)
 	if (inode->xattr) {
 		struct simplefs_extent attrs = { .block = inode->xattr, .len = 1 };
 
-		return claim(scan, &attrs);
+		return claim(scan, attrs, CLAIM_ALONE);
 	}
 	return 0;
 }
@@ -397,10 +432,12 @@ static int scan_again(struct scan *scan)
 
 	scan->pass = SECOND_PASS;
 	simplefs_bitmap_destroy(&fs->used);
+	simplefs_bitmap_destroy(&scan->shareable);
+	simplefs_counts_destroy(&fs->shares);
 	for (u32 block = 0;; block++) {
 		int err;
 
-		block = simplefs_bitmap_next_set(&scan->shared, block, U32_MAX);
+		block = simplefs_bitmap_next_set(&scan->conflicts, block, U32_MAX);
 		if (block == U32_MAX)
 			break;
 		err = simplefs_bitmap_set(&fs->used, block, block + 1);
@@ -482,9 +519,9 @@ static void open_records(struct simplefs_fs *fs)
 }
 
 /*
- * Builds fs->used, fs->inodes, fs->bad_inodes and fs->orphans. The scan stops
- * at the end of the attribute table, unless a course tool may have made files
- * past it. Damage is recorded in fs->damage, and is not an error.
+ * Builds fs->used, fs->shares, fs->inodes, fs->bad_inodes and fs->orphans. The
+ * scan stops at the end of the attribute table, unless a course tool may have
+ * made files past it. Damage is recorded in fs->damage, and is not an error.
  */
 int simplefs_scan(struct simplefs_fs *fs)
 {
@@ -494,7 +531,8 @@ int simplefs_scan(struct simplefs_fs *fs)
 	if (!scan)
 		return -ENOMEM;
 	scan->fs = fs;
-	simplefs_bitmap_init(&scan->shared);
+	simplefs_bitmap_init(&scan->conflicts);
+	simplefs_bitmap_init(&scan->shareable);
 
 	if (fs->full)
 		open_records(fs);
@@ -505,7 +543,7 @@ int simplefs_scan(struct simplefs_fs *fs)
 	err = scan_table(scan);
 	if (err)
 		goto out;
-	if (scan->shared.count) {
+	if (scan->conflicts.count) {
 		err = scan_again(scan);
 		if (err)
 			goto out;
@@ -513,7 +551,8 @@ int simplefs_scan(struct simplefs_fs *fs)
 	if (fs->full)
 		check_system_files(fs, &scan->inode);
 out:
-	simplefs_bitmap_destroy(&scan->shared);
+	simplefs_bitmap_destroy(&scan->conflicts);
+	simplefs_bitmap_destroy(&scan->shareable);
 	kfree(scan);
 	return err;
 }

@@ -59,10 +59,21 @@ static inline u32 simplefs_allowance(const struct simplefs_fs *fs)
 	return simplefs_callers_part(fs, simplefs_available(fs));
 }
 
-/* Returns whether a commit and a checkpoint would raise the caller's allowance. */
+/* Returns whether a commit and a checkpoint might give the caller more room. */
 static inline bool simplefs_reclaim_helps(const struct simplefs_fs *fs)
 {
+	if (fs->unsharing)
+		return true;
 	return fs->freeing && simplefs_callers_part(fs, simplefs_free_blocks(fs));
+}
+
+/*
+ * Returns whether @block has more than one user, and lowers *@len to the number
+ * of blocks from there on of which the same is true.
+ */
+static inline bool simplefs_is_shared(struct simplefs_fs *fs, u32 block, u32 *len)
+{
+	return simplefs_bitmap_test_run(&fs->shares.nonzero, block, len);
 }
 
 /* alloc.c: allocating and freeing blocks. */

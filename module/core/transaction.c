@@ -14,6 +14,7 @@ int simplefs_journal_init(struct simplefs_fs *fs)
 	INIT_LIST_HEAD(&j->dirty);
 	INIT_LIST_HEAD(&j->freed_data);
 	INIT_LIST_HEAD(&j->freed_meta);
+	INIT_LIST_HEAD(&j->freed_shared);
 	INIT_LIST_HEAD(&j->op_meta);
 	INIT_LIST_HEAD(&j->credits);
 	INIT_LIST_HEAD(&j->logged);
@@ -55,6 +56,7 @@ void simplefs_journal_destroy(struct simplefs_fs *fs)
 		free_pin(pin);
 	simplefs_freed_forget(&j->freed_data);
 	simplefs_freed_forget(&j->freed_meta);
+	simplefs_freed_forget(&j->freed_shared);
 	simplefs_freed_forget(&j->op_meta);
 	simplefs_freed_forget(&j->freed_logged);
 	brelse(j->header);

@@ -13,8 +13,10 @@
 struct free_range {
 	struct simplefs_inode *inode;
 	u32 first, end;
-	struct list_head data, meta;
-	u32 count;			/* blocks on those two lists */
+	struct simplefs_dropped data;
+	struct list_head meta;
+	u32 nmeta;			/* blocks on @meta */
+	u32 count;			/* blocks on @data and @meta */
 	u32 unwritten;			/* how many of them are unwritten */
 	/* The checksums over the pointers that the file keeps. */
 	struct simplefs_sums sums;
@@ -54,7 +56,10 @@ static int collect(void *ctx, const struct simplefs_extent *ext)
 		if (ext->unwritten)
 			range->unwritten += ext->len;
 		simplefs_sum(&range->sums, ext, -1);
-		return simplefs_freed_add(meta ? &range->meta : &range->data, ext->block, ext->len);
+		if (!meta)
+			return simplefs_add_dropped(fs, &range->data, ext->block, ext->len);
+		range->nmeta += ext->len;
+		return simplefs_freed_add(&range->meta, ext->block, ext->len);
 	}
 	bh = simplefs_read_block(fs, ext->block);
 	if (IS_ERR(bh))
@@ -130,7 +135,7 @@ static int free_file_blocks(struct simplefs_inode *inode, u32 first, u32 end, en
 
 	simplefs_assert_exclusive(fs);
 
-	INIT_LIST_HEAD(&range.data);
+	simplefs_init_dropped(&range.data);
 	INIT_LIST_HEAD(&range.meta);
 	err = simplefs_walk(inode, first, end, collect, &range);
 	if (err)
@@ -142,15 +147,15 @@ static int free_file_blocks(struct simplefs_inode *inode, u32 first, u32 end, en
 	if (edges == CLEAR_EDGES)
 		clear_edge_slots(&range);
 	clear_inode_slots(&range);
-	list_splice_tail(&range.data, &fs->journal.freed_data);
+	simplefs_free_dropped(fs, &range.data);
 	list_splice_tail(&range.meta, &fs->journal.op_meta);
-	fs->freeing += range.count;
+	fs->freeing += range.nmeta;
 	inode->blocks -= range.count;
 	inode->unwritten -= range.unwritten;
 	inode->sums = range.sums;
 out:
 	if (err) {
-		simplefs_freed_forget(&range.data);
+		simplefs_forget_dropped(&range.data);
 		simplefs_freed_forget(&range.meta);
 	}
 	for (u32 i = 0; i < range.nedges; i++)

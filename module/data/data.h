@@ -25,6 +25,9 @@
  * reserved state. Truncating or punching turns any state but allocated into a
  * hole.
  *
+ * A write treats a block that clones share as it does a hole, except that the
+ * old block is still read until the new one is published.
+ *
  * Each write carries its own note of what to publish, in its ioend or in its
  * struct direct_write. So any number of writes can be in flight without waiting
  * for each other, and no pointer exposes a block before its data is written.
@@ -32,9 +35,9 @@
  * A file has two sizes. i_size is what its users see. The size on disk, which
  * is the core inode's, catches up as data is published.
  *
- * To free blocks or mark them unwritten, a caller holds i_rwsem and the
- * invalidate lock exclusively, and has waited for direct I/O and writeback on
- * those blocks. See simplefs_lock_data().
+ * To free blocks, share them or mark them unwritten, a caller holds i_rwsem and
+ * the invalidate lock exclusively, and has waited for direct I/O and writeback
+ * on those blocks. See simplefs_lock_data().
  */
 #ifndef SIMPLEFS_DATA_H
 #define SIMPLEFS_DATA_H
@@ -77,6 +80,7 @@ extern const struct iomap_write_ops simplefs_write_ops;
 void simplefs_set_iomap(struct iomap *iomap, struct inode *inode,
 			const struct simplefs_extent *ext);
 int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext);
+int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext, unsigned int flags);
 
 /* publish.c: the last step of every write. */
 int simplefs_publish_direct(struct inode *inode, struct simplefs_extent *ext, loff_t end);
@@ -113,7 +117,7 @@ extern const struct iomap_ops simplefs_direct_ops;
 ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to);
 ssize_t simplefs_direct_write(struct kiocb *iocb, struct iov_iter *from);
 
-/* truncate.c and fallocate.c: change which blocks a file has. */
+/* truncate.c, fallocate.c and clone.c: change which blocks a file has. */
 void simplefs_lock_data(struct inode *inode);
 void simplefs_unlock_data(struct inode *inode);
 int simplefs_setsize(struct inode *inode, loff_t size);
@@ -121,6 +125,8 @@ void simplefs_close_rewritten(struct inode *inode);
 long simplefs_fallocate(struct file *file, int mode, loff_t start, loff_t len);
 int simplefs_convert_file(struct inode *inode);
 int simplefs_unmark_file(struct inode *inode);
+loff_t simplefs_remap_file_range(struct file *source, loff_t from_pos, struct file *target,
+				 loff_t to_pos, loff_t len, unsigned int flags);
 
 /* mapping.c: setup and teardown, for a mount and for an inode. */
 int simplefs_start_data(struct super_block *sb);

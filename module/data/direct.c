@@ -108,9 +108,9 @@ ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to)
 }
 
 /*
- * Allocates blocks for @ext if it is still a hole, and may shorten it. A
- * reservation in the hole belongs to cached data that writeback may be writing,
- * so this takes other free space. It never returns -EAGAIN, because
+ * Allocates blocks for @ext if it still needs them, and may shorten it. A
+ * reservation there belongs to cached data that writeback may be writing, so
+ * this takes other free space. It never returns -EAGAIN, because
  * simplefs_begin() has already reclaimed the freed blocks.
  */
 static int allocate_blocks(struct inode *inode, struct simplefs_extent *ext)
@@ -122,21 +122,25 @@ static int allocate_blocks(struct inode *inode, struct simplefs_extent *ext)
 	err = simplefs_begin(core->fs, SIMPLEFS_WANT_BLOCK);
 	if (err)
 		return err;
-	err = simplefs_map(core, ext->index, ext->len, ext);
-	if (!err && !ext->block)
+	err = simplefs_get_state(core, ext);
+	if (!err && !simplefs_in_place(ext)) {
+		ext->shared = simplefs_has_data(ext);
+		ext->reserved = false;
 		err = simplefs_allocate(core, ext, ahead);
+	}
 	simplefs_end(core->fs);
 	return err;
 }
 
 /*
- * Maps the start of @ext for a direct write, allocating blocks in a hole, and
+ * Maps the start of @ext for a direct write, allocating blocks if need be, and
  * shortens @ext to the result. Returns -EAGAIN if @flags allow only an
  * overwrite, or no waiting, and no single existing extent can take the write.
  */
 static int map_for_write(struct inode *inode, struct simplefs_extent *ext, unsigned int flags)
 {
 	u32 len = ext->len;
+	bool fits;
 	int err;
 
 	err = simplefs_lookup_blocks(inode, ext);
@@ -148,12 +152,13 @@ static int map_for_write(struct inode *inode, struct simplefs_extent *ext, unsig
 	 * extent. Otherwise a later extent could get -EAGAIN after the first
 	 * had been submitted.
 	 */
+	fits = simplefs_in_place(ext) && ext->len == len;
 	if (flags & IOMAP_OVERWRITE_ONLY)
-		return simplefs_has_data(ext) && ext->len == len ? 0 : -EAGAIN;
+		return fits && !ext->unwritten ? 0 : -EAGAIN;
 	if (flags & IOMAP_NOWAIT)
-		return ext->block && ext->len == len ? 0 : -EAGAIN;
+		return fits ? 0 : -EAGAIN;
 
-	return ext->block ? 0 : allocate_blocks(inode, ext);
+	return simplefs_in_place(ext) ? 0 : allocate_blocks(inode, ext);
 }
 
 static int add_extent(struct direct_write *write, const struct simplefs_extent *ext)
@@ -216,6 +221,20 @@ static int simplefs_direct_begin(struct inode *inode, loff_t pos, loff_t len, un
 DEFINE_IOMAP_OPS(simplefs_direct_ops, simplefs_direct_begin, NULL);
 
 /*
+ * Publishes what a direct write that ended at byte @end has put in @ext. A bad
+ * address in the user's buffer can end a write inside a block, and iomap then
+ * zeroes the rest of that block. Such a block must not replace one with data.
+ */
+static int publish_extent(struct inode *inode, struct simplefs_extent *ext, loff_t end)
+{
+	loff_t whole = round_down(end, SIMPLEFS_BLOCK_SIZE);
+
+	if (ext->shared && whole < end && whole < simplefs_bytes(ext->index + ext->len))
+		return -EFAULT;
+	return simplefs_publish_direct(inode, ext, end);
+}
+
+/*
  * Completes a direct write: publishes the @size bytes that were written, and
  * frees any blocks that were allocated but not published.
  *
@@ -236,7 +255,7 @@ static int simplefs_direct_end_io(struct kiocb *iocb, ssize_t size, int err, uns
 		return err;
 	list_for_each_entry_safe(entry, next, &write->extents, list) {
 		if (!err && size)
-			err = simplefs_publish_direct(inode, &entry->ext, iocb->ki_pos + size);
+			err = publish_extent(inode, &entry->ext, iocb->ki_pos + size);
 		simplefs_cancel_write(inode, &entry->ext);
 		kfree(entry);
 	}
@@ -303,6 +322,33 @@ static bool covers_whole_blocks(struct kiocb *iocb, struct iov_iter *from)
 }
 
 /*
+ * Checks the blocks that a write of @count bytes covers only in part. Returns
+ * -ENOTBLK if one has data and cannot be written in place, because only the
+ * page cache can merge the old bytes with the new.
+ */
+static int check_edges(struct kiocb *iocb, size_t count)
+{
+	struct inode *inode = file_inode(iocb->ki_filp);
+	loff_t edges[] = { iocb->ki_pos, iocb->ki_pos + count };
+
+	if (!IS_ALIGNED(iocb->ki_pos | count, bdev_logical_block_size(inode->i_sb->s_bdev)))
+		return -EINVAL;
+	for (int i = 0; i < ARRAY_SIZE(edges); i++) {
+		struct simplefs_extent ext = simplefs_extent_of(edges[i], 1);
+		int err;
+
+		if (IS_ALIGNED(edges[i], SIMPLEFS_BLOCK_SIZE))
+			continue;
+		err = simplefs_lookup_blocks(inode, &ext);
+		if (err)
+			return err;
+		if (simplefs_has_data(&ext) && !simplefs_in_place(&ext))
+			return -ENOTBLK;
+	}
+	return 0;
+}
+
+/*
  * Returns whether the write grows the file, or ends at an EOF that is inside a
  * block. In the second case iomap zeroes the rest of that block.
  */
@@ -355,6 +401,9 @@ static ssize_t write_exclusive(struct kiocb *iocb, struct iov_iter *from)
 	if (iocb->ki_flags & IOCB_NOWAIT)
 		return -EAGAIN;
 	inode_dio_wait(inode);
+	err = check_edges(iocb, count);
+	if (err)
+		return err;
 	if (iocb->ki_pos + count > inode->i_size) {
 		err = simplefs_prepare_growth(inode, iocb->ki_pos);
 		if (err)
@@ -366,7 +415,7 @@ static ssize_t write_exclusive(struct kiocb *iocb, struct iov_iter *from)
 /*
  * Falls back to a buffered write and waits for its writeback. This is for a
  * direct write whose range could not be dropped from the page cache, for
- * example because it is mapped.
+ * example because it is mapped, and for one to part of a shared block.
  */
 static ssize_t write_through_cache(struct kiocb *iocb, struct iov_iter *from)
 {

@@ -14,7 +14,8 @@
  *    write of any later block could publish the new size.
  *
  * Every write of the last block leaves zeros in the tail. So once the inode's
- * tail_zeroed is set, only a truncation or a failed direct write clears it.
+ * tail_zeroed is set, only a truncation, a clone or a failed direct write clears
+ * it.
  */
 #include <linux/bio.h>
 
@@ -71,13 +72,19 @@ int simplefs_check_tail(struct inode *inode)
 
 /*
  * Zeroes the bytes past EOF on the disk, by dirtying the last folio and writing
- * it back. iomap zeroes that part of a folio during writeback.
+ * it back. iomap zeroes that part of a folio during writeback. A shared block
+ * needs a reservation for that, like any other write.
  */
 static int rewrite_last_block(struct inode *inode)
 {
 	loff_t pos = inode->i_size - 1;
+	struct simplefs_extent ext = simplefs_extent_of(pos, 1);
 	struct folio *folio;
+	int err;
 
+	err = simplefs_reserve_blocks(inode, &ext, IOMAP_ZERO);
+	if (err)
+		return err;
 	folio = read_mapping_folio(inode->i_mapping, pos >> PAGE_SHIFT, NULL);
 	if (IS_ERR(folio))
 		return PTR_ERR(folio);

@@ -72,21 +72,49 @@ static int prepare_cache(struct inode *inode, const struct simplefs_falloc *plan
 }
 
 /*
+ * Prepares for iomap to read blocks up to byte @end into the cache, which for
+ * the last block would expose stale bytes past EOF.
+ */
+static int prepare_rewrite(struct inode *inode, loff_t end)
+{
+	if (end <= round_down(inode->i_size, SIMPLEFS_BLOCK_SIZE))
+		return 0;
+	return simplefs_zero_tail(inode);
+}
+
+/*
  * Zeroes the partial block @edge through the page cache. iomap skips the block
  * if it is a hole or unwritten.
  */
 static int zero_edge(struct inode *inode, const struct simplefs_edge *edge)
 {
+	int err;
+
 	if (edge->pos == edge->end)
 		return 0;
-	if (edge->end > round_down(inode->i_size, SIMPLEFS_BLOCK_SIZE)) {
-		int err = simplefs_zero_tail(inode);
-
-		if (err)
-			return err;
-	}
+	err = prepare_rewrite(inode, edge->end);
+	if (err)
+		return err;
 	return iomap_zero_range(inode, edge->pos, edge->end - edge->pos, NULL,
-				&simplefs_lookup_ops, NULL, NULL);
+				&simplefs_reserve_ops, &simplefs_write_ops, NULL);
+}
+
+/*
+ * Dirties the shared blocks from byte @start up to @end in the page cache, so
+ * that writeback gives the file its own copies.
+ */
+static int unshare(struct inode *inode, loff_t start, loff_t end)
+{
+	int err;
+
+	end = min(end, inode->i_size);
+	if (start >= end)
+		return 0;
+	err = prepare_rewrite(inode, end);
+	if (err)
+		return err;
+	return iomap_file_unshare(inode, start, end - start, &simplefs_reserve_ops,
+				  &simplefs_write_ops);
 }
 
 static int do_fallocate(struct file *file, int mode, loff_t start, loff_t end)
@@ -111,6 +139,11 @@ static int do_fallocate(struct file *file, int mode, loff_t start, loff_t end)
 	if (err)
 		return err;
 
+	if (plan.unshare) {
+		err = unshare(inode, start, end);
+		if (err)
+			return err;
+	}
 	err = prepare_cache(inode, &plan, start, end);
 	if (err)
 		return err;

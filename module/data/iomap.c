@@ -42,25 +42,31 @@ int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext)
 	return err;
 }
 
-/* Maps a range for reading, zeroing, seeking or FIEMAP. Changes nothing. */
+/* Maps a range for reading, seeking, FIEMAP or swap. Changes nothing. */
 static int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, unsigned int flags,
 				 struct iomap *iomap, struct iomap *srcmap)
 {
 	struct simplefs_extent ext = simplefs_extent_of(pos, len);
+	struct simplefs_inode *core = simplefs_core(inode);
 	int err;
 
-	err = simplefs_lookup_blocks(inode, &ext);
+	ext.len = min(ext.len, SIMPLEFS_STEP);
+	/*
+	 * A read need not know which blocks are shared or reserved. It has
+	 * already looked in the page cache for the data of reserved ones.
+	 */
+	down_read(&core->fs->lock);
+	if (flags & IOMAP_REPORT)
+		err = simplefs_get_state(core, &ext);
+	else
+		err = simplefs_map(core, ext.index, ext.len, &ext);
+	up_read(&core->fs->lock);
 	if (err)
 		return err;
 
-	/*
-	 * Only FIEMAP and seeking need to know of reserved blocks. The other
-	 * callers have already looked in the page cache for their data, and can
-	 * treat them as holes.
-	 */
-	if (!(flags & IOMAP_REPORT))
-		ext.reserved = false;
 	simplefs_set_iomap(iomap, inode, &ext);
+	if (ext.shared)
+		iomap->flags |= IOMAP_F_SHARED;
 	return 0;
 }
 
@@ -71,9 +77,9 @@ DEFINE_IOMAP_OPS(simplefs_lookup_ops, simplefs_lookup_begin, NULL);
  *
  * A write maps its blocks before it locks their folios. In between, writeback
  * may publish a reserved or unwritten block, and reclaim may drop its folio.
- * With the stale mapping, iomap would fill the folio with zeros instead of
- * reading the data. A mapping of written blocks cannot go stale, since the
- * writer holds i_rwsem.
+ * With the stale mapping, iomap would fill the folio with zeros, or from a block
+ * that has been replaced. A mapping for an overwrite in place cannot go stale,
+ * since the writer holds i_rwsem.
  */
 static bool simplefs_iomap_valid(struct inode *inode, const struct iomap *iomap)
 {
@@ -85,16 +91,18 @@ const struct iomap_write_ops simplefs_write_ops = {
 	.iomap_valid	= simplefs_iomap_valid,
 };
 
-static bool needs_room(const struct simplefs_extent *ext)
+/*
+ * Returns whether the iomap operation @flags must reserve space for @ext.
+ * Zeroing and unsharing write only where there is data.
+ */
+static bool needs_room(const struct simplefs_extent *ext, unsigned int flags)
 {
-	return !ext->block && !ext->reserved;
+	if ((flags & (IOMAP_ZERO | IOMAP_UNSHARE)) && !simplefs_has_data(ext))
+		return false;
+	return !ext->reserved && !simplefs_in_place(ext);
 }
 
-/*
- * Maps @ext, shortening it to blocks in a single state, and reserves space for
- * them if they are a hole.
- */
-static int reserve_blocks(struct inode *inode, struct simplefs_extent *ext)
+static int try_reserve(struct inode *inode, struct simplefs_extent *ext, unsigned int flags)
 {
 	struct simplefs_inode *core = simplefs_core(inode);
 	int err;
@@ -106,20 +114,42 @@ static int reserve_blocks(struct inode *inode, struct simplefs_extent *ext)
 	 */
 	if (ext->index < READ_ONCE(core->blocks)) {
 		err = simplefs_lookup_blocks(inode, ext);
-		if (err || !needs_room(ext))
+		if (err || !needs_room(ext, flags))
 			return err;
 	}
 	down_write(&core->fs->lock);
 	err = simplefs_get_state(core, ext);
-	if (!err && needs_room(ext))
+	if (!err && needs_room(ext, flags))
 		err = simplefs_reserve(core, ext);
 	up_write(&core->fs->lock);
 	return err;
 }
 
 /*
- * Maps a range for a buffered write or a write fault, reserving space for
- * holes. If the disk is full, reclaims recently freed blocks and tries again.
+ * Maps @ext for the iomap operation @flags, shortening it to blocks in a single
+ * state, and reserves space unless they can be written in place. If the disk is
+ * full, reclaims recently freed blocks and tries again.
+ */
+int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext, unsigned int flags)
+{
+	for (;;) {
+		int err = try_reserve(inode, ext, flags);
+
+		/*
+		 * A fault holds a folio lock, so it must not wait for a commit.
+		 * simplefs_page_mkwrite() reclaims after unlocking.
+		 */
+		if (err != -EAGAIN || (flags & IOMAP_FAULT))
+			return err;
+		err = simplefs_reclaim(simplefs_fs(inode->i_sb));
+		if (err)
+			return err;
+	}
+}
+
+/*
+ * Maps a range for a buffered write, a write fault, zeroing or unsharing. Where
+ * blocks are to be replaced, @srcmap tells iomap where to read the old data.
  */
 static int simplefs_reserve_begin(struct inode *inode, loff_t pos, loff_t len, unsigned int flags,
 				  struct iomap *iomap, struct iomap *srcmap)
@@ -128,23 +158,18 @@ static int simplefs_reserve_begin(struct inode *inode, loff_t pos, loff_t len, u
 	int err;
 
 	iomap->validity_cookie = READ_ONCE(SIMPLEFS_I(inode)->map_seq);
-	for (;;) {
-		err = reserve_blocks(inode, &ext);
-		/*
-		 * A fault holds a folio lock, so it must not wait for a commit.
-		 * simplefs_page_mkwrite() reclaims after unlocking.
-		 */
-		if (err != -EAGAIN || (flags & IOMAP_FAULT))
-			break;
-		err = simplefs_reclaim(simplefs_fs(inode->i_sb));
-		if (err)
-			break;
-	}
+	err = simplefs_reserve_blocks(inode, &ext, flags);
 	if (err)
 		return err;
 
 	simplefs_set_iomap(iomap, inode, &ext);
 	compat_set_write_ops(iomap, &simplefs_write_ops);
+	if (ext.block && ext.reserved) {
+		*srcmap = *iomap;
+		iomap->type = IOMAP_DELALLOC;
+		iomap->flags |= IOMAP_F_SHARED;
+		iomap->addr = IOMAP_NULL_ADDR;
+	}
 	return 0;
 }
 

@@ -123,9 +123,10 @@ static void simplefs_end_bio(struct bio *bio)
 }
 
 /*
- * Maps @ext for writeback, and allocates its blocks if they are reserved. A
- * hole with no reservation was never written to: it is a clean part of a dirty
- * folio, and stays a hole.
+ * Maps @ext for writeback, and allocates its blocks if they are reserved.
+ *
+ * A hole or a shared block with no reservation was never written to. It is a
+ * clean part of a dirty folio, and is mapped as a hole, which iomap skips.
  */
 static int allocate_reserved(struct simplefs_inode *core, struct simplefs_extent *ext)
 {
@@ -135,6 +136,8 @@ static int allocate_reserved(struct simplefs_inode *core, struct simplefs_extent
 	err = core->fs->error ? -EIO : simplefs_get_state(core, ext);
 	if (!err && ext->reserved)
 		err = simplefs_allocate(core, ext, core->reserved.count);
+	else if (ext->shared)
+		ext->block = 0;
 	up_write(&core->fs->lock);
 	return err;
 }

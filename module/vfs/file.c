@@ -84,6 +84,7 @@ const struct file_operations simplefs_file_fops = {
 	.get_unmapped_area = thp_get_unmapped_area,
 	.fsync		= simplefs_fsync,
 	.fallocate	= simplefs_fallocate,
+	.remap_file_range = simplefs_remap_file_range,
 	.setlease	= generic_setlease,
 	.unlocked_ioctl	= simplefs_ioctl,
 	.compat_ioctl	= compat_ptr_ioctl,
