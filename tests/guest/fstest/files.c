@@ -221,6 +221,11 @@ bool is_unwritten(int fd, off_t offset)
 	return extent_at(fd, offset).fe_flags & FIEMAP_EXTENT_UNWRITTEN;
 }
 
+bool is_shared(int fd, off_t offset)
+{
+	return extent_at(fd, offset).fe_flags & FIEMAP_EXTENT_SHARED;
+}
+
 /* Where on the disk a byte of a file lies. */
 off_t disk_offset(int fd, off_t offset)
 {

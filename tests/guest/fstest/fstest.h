@@ -107,7 +107,7 @@ void stop_nfs(void);
 uint64_t change_attribute(const char *name);
 
 /* proc.c */
-enum device_counter { SECTORS_WRITTEN = 6, SECTORS_DISCARDED = 13, FLUSHES = 15 };
+enum device_counter { SECTORS_READ = 2, SECTORS_WRITTEN = 6, SECTORS_DISCARDED = 13, FLUSHES = 15 };
 long device_count(enum device_counter counter);
 long bytes_written(void);
 void await_writes(long sectors);
@@ -138,6 +138,7 @@ void leave_old_data(off_t len);
 void copy_sparse(int from, int to);
 char *map_file(int fd, void *where, off_t size, int prot);
 bool is_unwritten(int fd, off_t offset);
+bool is_shared(int fd, off_t offset);
 off_t disk_offset(int fd, off_t offset);
 void as_user(void (*run)(void));
 

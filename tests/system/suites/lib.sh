@@ -21,11 +21,12 @@ need_built()
 # results_for SUITE [KERNEL]: the folder that keeps a run's results.
 results_for()
 {
-	echo "$B/$1/$fstyp-$(label_of "${2:-$kernel}")"
+	echo "$B/$1/$fstyp${FEATURES:++$FEATURES}-$(label_of "${2:-$kernel}")"
 }
 
 # Build once, so that an edit or a rebuild during a long run changes nothing.
-run=("$top/qemu/run" --kernel "$kernel" --env "FSTYP=$fstyp")
+run=("$top/qemu/run" --kernel "$kernel" --env "FSTYP=$fstyp"
+     --env "MKFS_FEATURES=${FEATURES:+-O $FEATURES}")
 prepare_guest()
 {
 	local module
