@@ -91,6 +91,11 @@ start at the root, and symbolic links are not followed.
 *copyout* _INODE_ _FILE_
 	Copy a file to the host. Its holes stay holes.
 
+*clone* _INODE_ _INODE_
+	Replace the second file's content with the first's, by sharing its blocks. As
+	for *copyin*, the second may be a new path or a directory. The image needs
+	the feature *reflink* of *tune.simplefs*(8).
+
 *extract* _PATH_ _DIR_
 	Copy all that the directory _PATH_ holds, or the one file _PATH_, into the
 	host's _DIR_, which is made if it is missing. Modes, times, hard and symbolic
@@ -98,7 +103,7 @@ start at the root, and symbolic links are not followed.
 	owners where the host allows it; a file that cannot have its owner loses its
 	set-ID bit. An attribute that the host refuses is reported, and costs only
 	itself. The flags of *chattr*(1) are not kept, and no default ACL of the
-	host is inherited.
+	host is inherited. Each clone becomes a whole copy.
 
 	Nothing is written outside _DIR_, and no symbolic link in it is followed. A
 	directory that exists is filled, and keeps its own attributes. Any other name
@@ -123,7 +128,8 @@ start at the root, and symbolic links are not followed.
 	Remove one name, or an empty directory.
 
 *df*
-	Count the blocks and the inodes, used and free.
+	Count the blocks and the inodes, used and free. With the feature *reflink*,
+	also count the shared blocks.
 
 *map* [_OTHER_] [_FILE_.svg]
 	Draw the disk in the terminal, or as a picture. The blocks that differ from
@@ -201,9 +207,11 @@ any, and otherwise whatever has most of its blocks.
 
 The twelve largest files have a colour and a letter each, and the others share
 one. A capital letter, or a dot in the picture, marks a pointer block. A block that
-is used twice is drawn as damage, and so is the table block of a faulty inode. The
+is used twice, other than by clones, is drawn as damage, and so is the table block of a faulty inode. The
 legend counts such a block once, as damage, so it adds up to the disk. The
 bar at the top of the picture shows each part's share of the whole disk.
+
+Blocks that clones share are drawn as *=*. They count once, and not towards any file.
 
 On a bare image, a free block that a pointer past a file's size names is drawn as *?*, and
 the file gets a note. With _OTHER_, a changed cell has a *^* under it, or a frame in the picture.

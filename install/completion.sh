@@ -25,7 +25,7 @@ _simplefs()
 		;;
 	simplefs:-c | svsfs:-c | sfssh:-c)
 		words='format debug create cat copyin copyout extract ls mkdir rm df map'
-		words+=' diff upgrade help'
+		words+=' clone diff upgrade help'
 		[ "$program" = sfssh ] && words+=' remove stat' || words+=' delete getsize'
 		;;
 	*)

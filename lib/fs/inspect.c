@@ -241,6 +241,26 @@ int sfs_walk(struct sfs *vol, uint32_t ino, sfs_visit_t visit, void *ctx)
 	return err;
 }
 
+uint32_t sfs_shared_blocks(struct sfs *vol)
+{
+	return vol->fs.shares.nonzero.count;
+}
+
+int sfs_next_shared(struct sfs *vol, uint32_t from, struct sfs_extent *run)
+{
+	struct simplefs_bitmap *shared = &vol->fs.shares.nonzero;
+	u32 block = simplefs_bitmap_next_set(shared, from, U32_MAX);
+
+	shim_clear_message();
+	if (block == U32_MAX)
+		return -ENOENT;
+	*run = (struct sfs_extent){
+		.block = block,
+		.len = simplefs_bitmap_next_clear(shared, block, U32_MAX) - block,
+	};
+	return 0;
+}
+
 int sfs_read_pointers(struct sfs *vol, uint32_t ino, struct sfs_pointers *pointers)
 {
 	struct simplefs_fs *fs = &vol->fs;

@@ -95,6 +95,17 @@ typedef int (*sfs_visit_t)(void *ctx, const struct sfs_extent *extent);
  */
 int sfs_walk(struct sfs *vol, uint32_t ino, sfs_visit_t visit, void *ctx);
 
+/*
+ * Returns how many blocks have more than one user because files were cloned. A
+ * use that has been removed counts until the next commit.
+ */
+uint32_t sfs_shared_blocks(struct sfs *vol);
+/*
+ * Finds the first run of such blocks from disk block @from on, and sets the
+ * block and len of @run. Returns -ENOENT if there is none.
+ */
+int sfs_next_shared(struct sfs *vol, uint32_t from, struct sfs_extent *run);
+
 #define SFS_MAX_DIRECT	5
 #define SFS_POINTERS	1024	/* the number of pointers in an indirect block */
 

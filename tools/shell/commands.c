@@ -40,6 +40,7 @@ const struct command commands[] = {
 	{ "stat",	"i",	do_getsize,	MOUNTED | SFSSH_ONLY },
 	{ "copyin",	"fi",	do_copyin,	MOUNTED | COPIES | WRITES },
 	{ "copyout",	"if",	do_copyout,	MOUNTED | COPIES },
+	{ "clone",	"ii",	do_clone,	MOUNTED | WRITES },
 	{ "extract",	"pd",	do_extract,	MOUNTED },
 	{ "ls",		"P",	do_ls,		MOUNTED },
 	{ "mkdir",	"p",	do_mkdir,	MOUNTED | WRITES },

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The commands that copy data between the image and the host: cat, copyin and
- * copyout.
+ * The commands that copy data between the image and the host, which are cat,
+ * copyin and copyout, and clone, which copies within the image.
  */
 #include <errno.h>
 #include <inttypes.h>
@@ -294,4 +294,31 @@ enum outcome do_copyin(struct shell *sh, char **arg)
 	outcome = copy_in(sh, in, arg[0], arg[1]);
 	fclose(in);
 	return outcome;
+}
+
+enum outcome do_clone(struct shell *sh, char **arg)
+{
+	struct sfs_stat from, to;
+	int error;
+
+	if (!sh->info.full)
+		return fail("a bare image cannot have clones");
+	if (!(sfs_features(sh->vol) & SFS_FEATURE_REFLINK))
+		return fail("clones need the feature reflink: run tune.simplefs -O reflink");
+	if (find_regular(sh, arg[0], false, &from))
+		return FAILED;
+	if (sfs_is_system(sh->vol, from.ino))
+		return fail("inode %u is a system file, which cannot be cloned", from.ino);
+	if (find_target(sh, arg[0], from.mode & 0777, arg[1], &to))
+		return FAILED;
+	if (from.ino == to.ino)
+		return fail("%s and %s are the same file", arg[0], arg[1]);
+
+	error = sfs_truncate(sh->vol, to.ino, 0);
+	if (!error)
+		error = sfs_clone(sh->vol, from.ino, 0, to.ino, 0, 0);
+	if (error)
+		return fail_library(arg[1], error);
+	printf("%" PRIu64 " bytes cloned\n", from.size);
+	return DONE;
 }

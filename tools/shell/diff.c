@@ -199,6 +199,8 @@ static void describe_use(const struct uses *uses, uint32_t block, char text[stat
 		strcpy(text, "free");
 	else if (set_has(&uses->image->damaged, block))
 		strcpy(text, "used twice");
+	else if (set_has(&uses->image->shared, block))
+		strcpy(text, "shared data");
 	else
 		snprintf(text, USE_SIZE, "%s of inode %u", use->what, use->ino + uses->image->base);
 }

@@ -105,5 +105,7 @@ enum outcome do_df(struct shell *sh, char **arg)
 	       info.free_blocks);
 	printf("inodes %10u %10u %10u\n", info.ninodes, info.ninodes - info.free_inodes,
 	       info.free_inodes);
+	if (sfs_features(sh->vol) & SFS_FEATURE_REFLINK)
+		printf("reflink is on; shared blocks: %u\n", sfs_shared_blocks(sh->vol));
 	return DONE;
 }

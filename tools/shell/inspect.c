@@ -36,6 +36,14 @@ static int load(struct inspection *image, struct sfs_disk *disk, const char *var
 	return sfs_inspect(&image->guess.disk, note, image, &image->vol);
 }
 
+static void find_shared(struct inspection *image)
+{
+	struct sfs_extent run = { };
+
+	while (!sfs_next_shared(image->vol, run.block + run.len, &run))
+		set_add(&image->shared, run.block, run.len);
+}
+
 struct inspection *inspect_disk(struct shell *sh, struct sfs_disk *disk, const char *path,
 				const char *variant)
 {
@@ -50,6 +58,7 @@ struct inspection *inspect_disk(struct shell *sh, struct sfs_disk *disk, const c
 	sfs_info(image->vol, &image->info);
 	sfs_layout(image->vol, &image->layout);
 	image->base = first_slot(sh, &image->layout);
+	find_shared(image);
 	return image;
 }
 
@@ -63,6 +72,7 @@ void inspect_close(struct inspection *image)
 	if (image->vol)
 		sfs_unmount(image->vol);
 	set_free(&image->damaged);
+	set_free(&image->shared);
 	free(image);
 }
 

@@ -39,6 +39,7 @@ struct inspection {
 	uint64_t nfindings;
 	struct finding finding[MAX_FINDINGS];	/* only the first ones are kept */
 	struct set damaged;			/* the blocks that hold the faults */
+	struct set shared;			/* the blocks that clones share */
 };
 
 /* On failure, prints the reason and returns NULL. */

@@ -30,14 +30,19 @@ static const struct {
 	{ 'e', 0x22bdd6, "" }, { 'f', 0xee7db8, "" }, { 'g', 0x93c23a, "" }, { 'h', 0x3f47b5, "" },
 	{ 'i', 0x0f7173, "" }, { 'k', 0xa8378f, "" }, { 'l', 0xb5701c, "" }, { 'm', 0x4d7c2a, "" },
 	{ 'o', 0x8fb4d9, "other files" },
+	{ '=', 0xc9a7f5, "shared by clones" },
 	{ '?', 0xfbd9a5, "named past a size" },
 	{ '.', 0xedf0f4, "free" },
 	{ '!', 0xe11d2e, "damage" },
 };
 
+struct pass;
+typedef void (*run_visit_t)(struct pass *pass, uint32_t start, uint32_t end, bool pointers);
+
 /* The state of the two passes over the files. */
 struct pass {
 	struct map *map;
+	run_visit_t visit;	/* what this pass does with each run of a file's blocks */
 	/*
 	 * The blocks in use. An empty block of the inode table does not count.
 	 */
@@ -61,29 +66,45 @@ static bool clip(const struct map *map, const struct sfs_extent *ext, uint32_t *
 	return *start < *end;
 }
 
-static void walk_blocks(const struct sfs_inode *inode, sfs_visit_t visit, struct pass *pass)
-{
-	inspect_blocks(pass->map->image, inode->ino, visit, pass);
-	if (inode->xattr_block)
-		visit(pass, &(struct sfs_extent){ .block = inode->xattr_block, .len = 1 });
-}
-
 /*
- * First pass: adds the blocks of @ext to pass->taken. Any that are there
- * already are shared, which is damage.
+ * Passes to pass->visit the runs of @ext that lie in the data area and that no
+ * clones share. The shared blocks are a group of their own.
  */
-static int take_extent(void *ctx, const struct sfs_extent *ext)
+static int visit_own_runs(void *ctx, const struct sfs_extent *ext)
 {
 	struct pass *pass = ctx;
+	const struct set *shared = &pass->map->image->shared;
 	uint32_t start, end;
 
 	if (!clip(pass->map, ext, &start, &end))
 		return 0;
+	while ((start = set_next_absent(shared, start, end)) < end) {
+		uint32_t stop = set_next(shared, start, end);
+
+		pass->visit(pass, start, stop, ext->height);
+		start = stop;
+	}
+	return 0;
+}
+
+static void walk_blocks(const struct sfs_inode *inode, run_visit_t visit, struct pass *pass)
+{
+	pass->visit = visit;
+	inspect_blocks(pass->map->image, inode->ino, visit_own_runs, pass);
+	if (inode->xattr_block)
+		visit_own_runs(pass, &(struct sfs_extent){ .block = inode->xattr_block, .len = 1 });
+}
+
+/*
+ * First pass: adds the blocks from @start up to @end to pass->taken. Any that
+ * are there already are used twice, which is damage.
+ */
+static void take_run(struct pass *pass, uint32_t start, uint32_t end, bool pointers)
+{
 	for (uint32_t at = start; (at = set_next(&pass->taken, at, end)) < end; at++)
 		set_add(&pass->map->image->damaged, at, 1);
 	set_add(&pass->taken, start, end - start);
 	pass->blocks += end - start;
-	return 0;
 }
 
 static int group_of(const struct map *map, const struct sfs_inode *inode)
@@ -107,7 +128,7 @@ static void take_file(void *ctx, const struct sfs_inode *inode)
 
 	set_add(&pass->taken, inode->table_block, 1);
 	pass->blocks = 0;
-	walk_blocks(inode, take_extent, pass);
+	walk_blocks(inode, take_run, pass);
 	if (i != GROUP_OTHERS) {
 		group[i].blocks += pass->blocks;
 		return;
@@ -226,16 +247,10 @@ static void count(struct pass *pass, uint32_t start, uint32_t end, int group)
 		pass->sound[group]--;
 }
 
-static int paint_extent(void *ctx, const struct sfs_extent *ext)
+static void paint_run(struct pass *pass, uint32_t start, uint32_t end, bool pointers)
 {
-	struct pass *pass = ctx;
-	uint32_t start, end;
-
-	if (!clip(pass->map, ext, &start, &end))
-		return 0;
-	paint(pass->map, start, end, pass->group, ext->height);
+	paint(pass->map, start, end, pass->group, pointers);
 	count(pass, start, end, pass->group);
-	return 0;
 }
 
 static void paint_file(void *ctx, const struct sfs_inode *inode)
@@ -243,7 +258,7 @@ static void paint_file(void *ctx, const struct sfs_inode *inode)
 	struct pass *pass = ctx;
 
 	pass->group = group_of(pass->map, inode);
-	walk_blocks(inode, paint_extent, pass);
+	walk_blocks(inode, paint_run, pass);
 }
 
 /* Paints the members of @set from @at up to @end, and returns their number. */
@@ -342,6 +357,19 @@ static void take_leftovers(struct pass *pass, struct set *unowned)
 	set_free(named);
 }
 
+/* Calls @visit for each run of the blocks that clones share. */
+static void walk_shared(run_visit_t visit, struct pass *pass)
+{
+	const struct set *shared = &pass->map->image->shared;
+	uint32_t nblocks = pass->map->nblocks;
+
+	pass->group = GROUP_SHARED;
+	for (uint32_t at = 0, end; (at = set_next(shared, at, nblocks)) < nblocks; at = end) {
+		end = set_next_absent(shared, at, nblocks);
+		visit(pass, at, end, false);
+	}
+}
+
 static void build(struct map *map)
 {
 	struct set *damaged = &map->image->damaged;
@@ -353,6 +381,7 @@ static void build(struct map *map)
 
 	set_add(&pass.taken, 0, 1);
 	inspect_files(map->image, take_file, &pass);
+	walk_shared(take_run, &pass);
 	for (uint32_t at = 0; (at = set_next(damaged, at, nblocks)) < nblocks; at++)
 		set_add(&pass.taken, at, 1);
 	take_leftovers(&pass, &unowned);
@@ -364,6 +393,7 @@ static void build(struct map *map)
 	ndamaged = paint_set(&pass, damaged, 0, nblocks, GROUP_DAMAGE);
 	paint_set(&pass, &unowned, table_end, nblocks, GROUP_LEFTOVER);
 	inspect_files(map->image, paint_file, &pass);
+	walk_shared(paint_run, &pass);
 	for (int i = 0; i < map->nrows; i++)
 		choose_groups(map, &map->row[i]);
 

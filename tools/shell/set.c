@@ -74,6 +74,18 @@ uint32_t set_next(const struct set *set, uint32_t from, uint32_t end)
 	return end;
 }
 
+uint32_t set_next_absent(const struct set *set, uint32_t from, uint32_t end)
+{
+	for (uint64_t at = from; at < end; at += WORD_BITS - at % WORD_BITS) {
+		const uint64_t *word = find_word(set, at);
+		uint64_t gaps = word ? ~*word >> at % WORD_BITS : 1;
+
+		if (gaps)
+			return MIN(at + __builtin_ctzll(gaps), end);
+	}
+	return end;
+}
+
 void set_free(struct set *set)
 {
 	for (uint32_t i = 0; i < set->nchunks; i++)

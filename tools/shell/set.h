@@ -21,6 +21,8 @@ bool set_has(const struct set *set, uint32_t number);
  * @end.
  */
 uint32_t set_next(const struct set *set, uint32_t from, uint32_t end);
+/* The same for the lowest number that is not a member. */
+uint32_t set_next_absent(const struct set *set, uint32_t from, uint32_t end);
 void set_free(struct set *set);
 
 #endif

@@ -172,6 +172,7 @@ enum outcome do_ls(struct shell *sh, char **arg);
 FILE *open_output(struct shell *sh, const char *path);
 enum outcome close_output(FILE *out, const char *path);
 enum outcome do_cat(struct shell *sh, char **arg);
+enum outcome do_clone(struct shell *sh, char **arg);
 enum outcome do_copyin(struct shell *sh, char **arg);
 enum outcome do_copyout(struct shell *sh, char **arg);
 

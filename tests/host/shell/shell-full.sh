@@ -145,4 +145,32 @@ test_signal()
 	same "$(od -An -N4 -tx1 disk)" ' 10 34 f0 f0'
 }
 
+test_clone()
+{
+	data in 100000
+	data longer 200000
+	mkfs.simplefs -q disk 200
+	run disk 'copyin in a' 'copyin longer old' 'mkdir d' >out
+	refuses disk 'clone a b' 'tune.simplefs -O reflink'
+	tune.simplefs -O reflink disk
+	refuses disk 'clone a /a' 'same file'
+	refuses disk 'clone d b' 'Is a directory'
+	refuses disk 'clone missing b' 'No such file'
+	refuses disk 'clone 1 b' 'system file'
+	refuses disk 'clone a 1' 'system file'
+
+	same "$(run disk 'clone a b')" '100000 bytes cloned'
+	run disk 'clone a old' 'clone a d' df >out
+	has out 'reflink is on; shared blocks: 25'
+	run disk 'copyin longer a' 'extract / tree' >out
+	cmp longer tree/a
+	cmp in tree/b
+	cmp in tree/old
+	cmp in tree/d/a
+	clean disk
+
+	bare course 20
+	refuses course 'clone 0 1' 'bare image'
+}
+
 run_cases

@@ -52,6 +52,26 @@ test_damage()
 	same "$(legend_total out)" 20
 }
 
+test_clones()
+{
+	data file 30000
+	echo other >start
+	mkfs.simplefs -q -O reflink -N 128 disk 64
+	run disk 'copyin file a' >out
+	cp disk old
+	run disk "clone a copy-"{1..10} >out
+	run disk map 'map out.svg' >out
+	has out ' =           8  shared by clones'
+	has out ' a           1  /a'
+	same "$(sed -n '/^ *[0-9]/p' out | tr -cd '=!')" ========
+	same "$(legend_total out)" 64
+	same "$(count out.svg '//*[@class="damage"]')" 0
+
+	run old 'copyin start a' >out
+	run disk 'diff old' >out
+	has out ': shared data, was data of inode 4'
+}
+
 test_legend_counts_every_block()
 {
 	local commands=() i
