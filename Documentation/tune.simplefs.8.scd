@@ -28,8 +28,8 @@ module root can change its label.
 	the superblock changes.
 
 *-O*, *--features* [*^*]_feature_[,...]
-	Turn each feature on, or with *^* off. A change of *sums* or *prealloc*
-	rewrites every file's record.
+	Turn each feature on, or with *^* off. A change of any but *lazy* may
+	rewrite every file's record.
 
 *-m* _percent_
 	Keep this share of the image for root, as in *mkfs.simplefs*(8). The list gives
@@ -53,11 +53,12 @@ module root can change its label.
 # FEATURES
 
 An image made by release 1.0 has none until they are turned on. Release 1.0 does
-not write to an image that has any, nor release 1.1 to one that has *lazy*, so turn
-them off before going back.
+not write to an image that has any, nor release 1.1 to one that has *lazy* or
+*reflink*, so turn them off before going back.
 Release 1.1 refuses an image once a later release has preallocated on it, or has
 opened for writing a file that 1.1 preallocated. To go back, turn *prealloc* off,
-and then on again if it is wanted.
+and then on again if it is wanted. It also refuses one on which a file has been
+cloned, until *reflink* is turned off.
 
 *sums*
 	Each file's pointers are verified, and a mount reads few of them. The
@@ -72,6 +73,13 @@ and then on again if it is wanted.
 	The unused part of the inode table may hold old bytes, so course tools are kept
 	out. *mkfs.simplefs*(8) sets this on a large device that cannot zero by itself.
 	Turning it off zeroes that part, which can be a tenth of the device.
+
+*reflink*
+	Files can be cloned, as *cp*(1) does by default, and then share their blocks
+	until they are written. It is off on a new image, and needs *sums*. Course
+	tools are kept out while any file exists that was cloned, or is a clone.
+	Turning it off ends that, but is refused while any block is shared. First
+	delete the clones, or replace each by a copy from *cp --reflink=never*.
 
 # THE LIST
 
@@ -90,6 +98,8 @@ and then on again if it is wanted.
 :  A list of names.
 |  block_size, blocks, free_blocks
 :  The size of a block in bytes, and two counts of them.
+|  shared_blocks
+:  The blocks that clones share, each counted once.
 |  inode_blocks, inodes, free_inodes
 :  The length of the inode table, and two counts of inodes.
 |  journal_start, journal_blocks

@@ -5,18 +5,19 @@
  * A feature may add fields to the record that holds each file's attributes, and
  * those fields are ignored while the feature is off. So they are first filled
  * in for every file, through the journal, and then one atomic write of the
- * superblock turns the feature on.
+ * superblock turns the feature on. Turning one off has the same order: first
+ * no file uses it any more, and then the superblock says so.
  */
 #include "data.h"
 #include "admin.h"
+#include "simplefs-inspect.h"
 
 static_assert(SFS_FEATURE_SUMS == SIMPLEFS_RO_COMPAT_SUMS);
 static_assert(SFS_FEATURE_PREALLOC == SIMPLEFS_RO_COMPAT_PREALLOC);
 static_assert(SFS_FEATURE_LAZY == SIMPLEFS_RO_COMPAT_LAZY);
 static_assert(SFS_FEATURE_REFLINK == SIMPLEFS_RO_COMPAT_REFLINK);
 
-/* The features that add fields to each record. */
-#define RECORD_FEATURES	(SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC)
+#define INCOMPAT_PREALLOC	(SIMPLEFS_INCOMPAT_RANGES | SIMPLEFS_INCOMPAT_MARKS)
 
 unsigned int sfs_features(struct sfs *vol)
 {
@@ -62,8 +63,9 @@ int sfs_sum_file(struct simplefs_inode *inode)
  * @features. The record must be read under the image's present features, so
  * fs->features is switched only while the new record is computed and written.
  */
-static int prepare_record(struct simplefs_fs *fs, u32 ino, u32 features)
+static int prepare_record(struct sfs *vol, u32 ino, u32 features)
 {
+	struct simplefs_fs *fs = &vol->fs;
 	struct simplefs_inode other = {}, *inode = &fs->attrs;
 	u32 old = fs->features;
 	int err = simplefs_begin(fs, 0);
@@ -77,6 +79,8 @@ static int prepare_record(struct simplefs_fs *fs, u32 ino, u32 features)
 	fs->features = features;
 	if (!err && (features & ~old & SFS_FEATURE_SUMS))
 		err = sfs_sum_file(inode);
+	if (!(features & SFS_FEATURE_REFLINK))
+		inode->may_share = false;
 	if (!err)
 		simplefs_inode_write(inode);
 	fs->features = old;
@@ -106,7 +110,7 @@ static int drop_preallocation(struct simplefs_inode *inode)
 	return simplefs_zero_unwritten(inode);
 }
 
-static int drop_preallocation_of(struct sfs *vol, u32 ino)
+static int drop_preallocation_of(struct sfs *vol, u32 ino, u32 features)
 {
 	struct simplefs_inode *inode = sfs_get(vol, ino);
 
@@ -115,12 +119,9 @@ static int drop_preallocation_of(struct sfs *vol, u32 ino)
 	return sfs_finish(vol, inode, drop_preallocation(inode));
 }
 
-/*
- * If @adding, fills in every file's stored fields for @features. Otherwise
- * removes every file's preallocation: blocks past EOF are freed, and unwritten
- * blocks are zeroed out.
- */
-static int change_files(struct sfs *vol, u32 features, bool adding)
+/* Calls @change for each file. */
+static int change_files(struct sfs *vol, u32 features,
+			int (*change)(struct sfs *vol, u32 ino, u32 features))
 {
 	struct simplefs_fs *fs = &vol->fs;
 	u32 ino = 0;
@@ -130,7 +131,7 @@ static int change_files(struct sfs *vol, u32 features, bool adding)
 		ino = simplefs_bitmap_next_set(&fs->inodes, ino + 1, fs->ninodes);
 		if (ino == fs->ninodes)
 			break;
-		err = adding ? prepare_record(fs, ino, features) : drop_preallocation_of(vol, ino);
+		err = change(vol, ino, features);
 	}
 	return err;
 }
@@ -152,6 +153,18 @@ static int zero_unused_inodes(struct simplefs_fs *fs)
 	return simplefs_commit(fs, SIMPLEFS_TID_ALL, SIMPLEFS_WITH_DATA);
 }
 
+/* Returns the image's incompat flags that have no place beside @features. */
+static u32 flags_to_clear(const struct simplefs_fs *fs, u32 features)
+{
+	u32 flags = 0;
+
+	if (!(features & SFS_FEATURE_PREALLOC))
+		flags |= INCOMPAT_PREALLOC;
+	if (!(features & SFS_FEATURE_REFLINK))
+		flags |= SIMPLEFS_INCOMPAT_SHARED;
+	return fs->incompat & flags;
+}
+
 /*
  * Writes the superblock with @features, and with the magic that they call for.
  * The log must be empty.
@@ -160,18 +173,35 @@ static int write_features(struct simplefs_fs *fs, u32 features)
 {
 	fs->features = features;
 	fs->super->ro_compat = cpu_to_le32(features);
-	if (!simplefs_has_prealloc(fs))
-		fs->incompat = 0;
+	fs->incompat &= ~flags_to_clear(fs, features);
 	fs->super->incompat = cpu_to_le32(fs->incompat);
 	fs->super->magic = cpu_to_le32(simplefs_must_guard(fs) ? SIMPLEFS_MAGIC_GUARD :
 								 SIMPLEFS_MAGIC);
 	return simplefs_super_update(fs);
 }
 
+/* Returns -EBUSY if any block is shared. The volume is then left read-only. */
+static int refuse_sharing(struct sfs *vol)
+{
+	/* The orphans have been freed, but the counts fall only after a commit. */
+	int err = simplefs_empty_log(&vol->fs);
+
+	if (err || !sfs_shared_blocks(vol))
+		return err;
+	err = simplefs_make_read_only(&vol->fs);
+	if (err)
+		return err;
+	return shim_fail(-EBUSY, "reflink must stay on while there are clones (shared blocks: %u); "
+			 "delete them, or replace each by a copy from cp --reflink=never",
+			 sfs_shared_blocks(vol));
+}
+
 static int change(struct sfs *vol, u32 features)
 {
 	struct simplefs_fs *fs = &vol->fs;
 	const char *why = simplefs_why_read_only(fs);
+	u32 added = features & ~fs->features & ~SFS_FEATURE_LAZY;
+	u32 cleared = flags_to_clear(fs, features);
 	int err;
 
 	if (why)
@@ -180,13 +210,15 @@ static int change(struct sfs *vol, u32 features)
 		return shim_fail(-EOPNOTSUPP, "a bare image has no features; upgrade it first");
 	if ((features & SFS_FEATURE_REFLINK) && !(features & SFS_FEATURE_SUMS))
 		return shim_fail(-EINVAL, "the feature reflink needs the feature sums");
-	if (features == fs->features)
+	if (features == fs->features && !cleared)
 		return 0;
 	err = simplefs_make_writable(fs);
-	if (!err && fs->incompat && !(features & SFS_FEATURE_PREALLOC))
-		err = change_files(vol, features, false);
-	if (!err && (features & ~fs->features & RECORD_FEATURES))
-		err = change_files(vol, features, true);
+	if (!err && (cleared & SIMPLEFS_INCOMPAT_SHARED))
+		err = refuse_sharing(vol);
+	if (!err && (cleared & INCOMPAT_PREALLOC))
+		err = change_files(vol, features, drop_preallocation_of);
+	if (!err && (added || (cleared & SIMPLEFS_INCOMPAT_SHARED)))
+		err = change_files(vol, features, prepare_record);
 	if (!err && simplefs_is_lazy(fs) && !(features & SFS_FEATURE_LAZY))
 		err = zero_unused_inodes(fs);
 	if (err)

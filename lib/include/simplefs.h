@@ -127,7 +127,8 @@ int sfs_upgrade(struct sfs_disk *disk, const struct sfs_format *format);
  * Sets the features of an undamaged, unmounted full image to exactly @features.
  * A crash leaves either the old set or the new. Turning PREALLOC off frees the
  * blocks that files have preallocated past EOF. Turning LAZY off zeroes the
- * unused part of the inode table.
+ * unused part of the inode table. Turning REFLINK off fails with -EBUSY while any
+ * block is shared.
  */
 int sfs_set_features(struct sfs_disk *disk, unsigned int features);
 

@@ -86,6 +86,7 @@ void list_image(const char *device, uint64_t offset, bool json)
 	print_number("block_size", SFS_BLOCK_SIZE);
 	print_number("blocks", layout.super.nblocks);
 	print_number("free_blocks", info.free_blocks);
+	print_number("shared_blocks", sfs_shared_blocks(vol));
 	print_number("root_blocks", sfs_root_reserve(vol));
 	print_number("inode_blocks", info.ninodeblocks);
 	print_number("inodes", info.ninodes);

@@ -131,10 +131,9 @@ static void change_mounted(const char *why_busy)
 		die("%s: its mount cannot change the label: %s", device, strerror(errno));
 }
 
-static void change_unmounted(struct sfs_disk *disk)
+static struct sfs *mount_sound_image(struct sfs_disk *disk)
 {
 	struct sfs_info info;
-	unsigned int had;
 	struct sfs *vol;
 
 	must(device, sfs_mount(disk, 0, &vol));
@@ -143,7 +142,22 @@ static void change_unmounted(struct sfs_disk *disk)
 		die("%s: %s", device, sfs_strerror(-EROFS));
 	if (sfs_state(vol) & SFS_STATE_SUSPECT)
 		die("%s: a mount has met corruption; run fsck.simplefs", device);
-	had = sfs_features(vol);
+	return vol;
+}
+
+static void change_features(struct sfs_disk *disk)
+{
+	struct sfs *vol = mount_sound_image(disk);
+	unsigned int had = sfs_features(vol);
+
+	must(device, sfs_unmount(vol));
+	must(device, sfs_set_features(disk, (had | turn.on) & ~turn.off));
+}
+
+static void change_settings(struct sfs_disk *disk)
+{
+	struct sfs *vol = mount_sound_image(disk);
+
 	if (label)
 		must(device, sfs_set_label(vol, label));
 	if (has_uuid)
@@ -151,8 +165,6 @@ static void change_unmounted(struct sfs_disk *disk)
 	if (has_reserve)
 		must(device, sfs_set_root_reserve(vol, reserve));
 	must(device, sfs_unmount(vol));
-	if (turn.on || turn.off)
-		must(device, sfs_set_features(disk, (had | turn.on) & ~turn.off));
 }
 
 static void change(void)
@@ -167,7 +179,11 @@ static void change(void)
 		return;
 	}
 	must(device, err);
-	change_unmounted(disk);
+	/* The features come first, so that a refusal of them changes nothing. */
+	if (turn.on || turn.off)
+		change_features(disk);
+	if (label || has_uuid || has_reserve)
+		change_settings(disk);
 	sfs_disk_close(disk);
 }
 

@@ -68,6 +68,22 @@ test_reflink()
 	cmp first second
 }
 
+test_reflink_goes_off()
+{
+	data file 100000
+	mkfs.simplefs -q -O reflink image 200
+	run image 'copyin file a' 'clone a b'
+	same "$(field image '| [.shared_blocks, .magic]')" '[25,"0xf0f03411"]'
+	keeps image fails 'shared blocks: 25.*reflink=never' tune.simplefs -L new -O ^reflink image
+	run image 'copyin file b'
+	same "$(field image '| [.shared_blocks, .magic, .features[2]]' -O ^reflink)" \
+		'[0,"0xf0f03410",null]'
+	same "$(peek image 36)" 0
+	exits 0 ^sound course-read image
+	clean image
+	run image 'cat b' | cmp - file
+}
+
 test_features_of_mkfs()
 {
 	mkfs.simplefs -q -O lazy,^prealloc image 100
