@@ -25,11 +25,16 @@ Damage that only *fsck.simplefs -f* would find ends the resize when it is reache
 
 After an interruption or a power cut the image is consistent, and has every file.
 Run the command again to finish. Until then a shrinking file ends with a line of
-text that says so. On a nearly full image, *-M* may then find another size.
+text that says so. On a nearly full image, or one with clones, *-M* may then find
+another size.
 
 Preallocated blocks stay preallocated. But an image of more than 8 TiB cannot mark
 them as unwritten, so growing past that size first writes zeros to all of them,
 mounted or not. A swap file in use that has such blocks makes that fail.
+
+Blocks that clones share stay shared, and count once towards the minimum. An
+interruption can leave up to 4 MiB of them in two places. The next resize joins
+them again, unless those blocks have been changed in between.
 
 Progress is shown on a terminal, once the work has taken a second.
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Resizing an unmounted image. geometry.c plans the new layout, and steps.c
- * carries the plan out, using move-blocks.c and move-journal.c.
+ * carries the plan out, using move-blocks.c and move-journal.c. uses.c and
+ * resume.c keep shared blocks shared while they move.
  */
 #ifndef SIMPLEFS_RESIZE_H
 #define SIMPLEFS_RESIZE_H
@@ -54,5 +55,51 @@ int sfs_vacate(struct simplefs_fs *fs, struct sfs_span zone, u32 lowest,
 
 /* move-journal.c. Moves the journal to the blocks @to, which must be free. */
 int sfs_move_journal(struct simplefs_fs *fs, struct sfs_span to);
+
+/* One run of a file's pointers, all in one array, to blocks that may be shared. */
+struct sfs_use {
+	u32 ino, index, block, len;
+};
+
+struct sfs_uses {
+	struct sfs_use *use;	/* sorted by block */
+	size_t count;
+};
+
+/* The @len blocks from @from on have been copied to those from @to on. */
+struct sfs_move {
+	u32 from, to, len;
+};
+
+/* uses.c */
+/*
+ * Lists the pointers to written data in @span, of all files that may share. The
+ * caller frees @uses->use, even on failure.
+ */
+int sfs_find_uses(struct simplefs_fs *fs, struct sfs_span span, struct sfs_uses *uses);
+/*
+ * Points those of @uses that still lead to the old blocks of @move at the new
+ * ones. @open is the inode that the caller has in memory, or NULL.
+ */
+int sfs_move_uses(struct simplefs_fs *fs, const struct sfs_uses *uses, struct simplefs_inode *open,
+		  const struct sfs_move *move);
+/*
+ * Changes the pointers of @from, which @path leads to, to the blocks from @block
+ * on. Needs an operation. The caller writes the inode.
+ */
+void sfs_repoint(struct simplefs_inode *inode, const struct simplefs_path *path,
+		 const struct simplefs_extent *from, u32 block);
+
+/* resume.c */
+/* Stores @move as the one in progress. Needs an operation. */
+void sfs_note_move(struct simplefs_fs *fs, const struct sfs_move *move);
+int sfs_forget_move(struct simplefs_fs *fs);
+/*
+ * Sets @move to the one that an interrupted resize had in progress, or to zeros
+ * if there is none that can be finished. The image is not changed.
+ */
+int sfs_unfinished_move(struct simplefs_fs *fs, struct sfs_move *move);
+/* Finishes that move. The caller must load the image again afterwards. */
+int sfs_finish_move(struct simplefs_fs *fs, const struct sfs_move *move);
 
 #endif

@@ -217,6 +217,31 @@ static int prepare(struct job *job)
 	return plan(job);
 }
 
+/*
+ * Finishes the move of shared blocks that an interrupted resize had in progress.
+ * This comes before the plan, which must not count those blocks twice.
+ */
+static int resume(struct job *job)
+{
+	struct simplefs_fs *fs = &job->vol.fs;
+	struct sfs_move move;
+	int err = sfs_unfinished_move(fs, &move);
+
+	if (err || !move.len)
+		return err;
+	err = start_changes(fs);
+	if (err)
+		return err;
+	/* Look again, since a copy whose only user was an orphan is now free. */
+	err = sfs_unfinished_move(fs, &move);
+	if (err)
+		return err;
+	err = sfs_finish_move(fs, &move);
+	if (err)
+		return err;
+	return reload(job);
+}
+
 static int run(struct job *job)
 {
 	static int (*const steps[])(struct job *job) = {
@@ -226,6 +251,9 @@ static int run(struct job *job)
 	struct simplefs_fs *fs = &job->vol.fs;
 	int err = load(&job->vol);
 
+	if (err)
+		return err;
+	err = resume(job);
 	if (err)
 		return err;
 	err = prepare(job);
@@ -254,6 +282,17 @@ int sfs_resize(struct sfs_disk *disk, const struct sfs_resize *resize)
 	return err;
 }
 
+/* Counts as free, in memory only, the blocks that resume() would free. */
+static int foresee_resume(struct simplefs_fs *fs)
+{
+	struct sfs_move move;
+	int err = sfs_unfinished_move(fs, &move);
+
+	if (move.len)
+		simplefs_bitmap_clear(&fs->used, move.from, move.from + move.len);
+	return err;
+}
+
 int64_t sfs_least_size(struct sfs_disk *disk, uint32_t ninodes)
 {
 	struct sfs_geometry geo = {};
@@ -263,6 +302,8 @@ int64_t sfs_least_size(struct sfs_disk *disk, uint32_t ninodes)
 	shim_clear_message();
 	sfs_volume_init(&vol, disk);
 	err = load(&vol);
+	if (!err)
+		err = foresee_resume(&vol.fs);
 	if (!err)
 		err = sfs_plan_geometry(&vol.fs, &(struct sfs_resize){ .ninodes = ninodes }, &geo);
 	sfs_volume_destroy(&vol);

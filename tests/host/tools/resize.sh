@@ -241,4 +241,26 @@ test_host_is_full()
 	((n > 10))
 }
 
+# The files add up to more than the disk has, before and after.
+test_clones()
+{
+	local i least
+
+	data file 400000
+	data filler 2000000
+	mkfs.simplefs -q -O reflink image 1000
+	run image 'copyin filler filler' 'copyin file a' "clone a copy-"{1..20} 'rm filler' >out
+	least=$(resize.simplefs -P image)
+	((least < 200))
+	resize.simplefs -M image
+	same "$(tune.simplefs --json image | jq -c '[.blocks, .shared_blocks]')" "[$least,98]"
+	clean image
+	resize.simplefs -N 30000 image 1000
+	same "$(tune.simplefs --json image | jq .shared_blocks)" 98
+	clean image
+	for i in a copy-{1,20}; do
+		run image "cat $i" | cmp - file
+	done
+}
+
 run_cases
