@@ -110,6 +110,9 @@ static int clone_step(struct clone *clone)
 	ext.index = clone->to_index;
 	size = min(clone->end, simplefs_bytes(ext.index + ext.len));
 
+	err = simplefs_shorten_run(clone->to, ext.index);
+	if (err)
+		return err;
 	err = simplefs_begin(fs, SIMPLEFS_MAX_HEIGHT);
 	if (err)
 		return err;

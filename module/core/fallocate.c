@@ -266,6 +266,11 @@ int simplefs_fallocate_step(struct simplefs_inode *inode, struct simplefs_falloc
 
 	simplefs_assert_unlocked(fs);
 
+	if (in_zero_range(plan, plan->next)) {
+		err = simplefs_shorten_run(inode, plan->punch ? plan->end : plan->next);
+		if (err)
+			return err;
+	}
 	if (plan->punch)
 		return punch(inode, plan);
 

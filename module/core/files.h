@@ -111,6 +111,7 @@ void simplefs_file_readahead(struct simplefs_inode *inode, u32 first, u32 end);
 void simplefs_sum(struct simplefs_sums *sums, const struct simplefs_extent *ext, int sign);
 void simplefs_grow_run(struct simplefs_inode *inode, u32 end);
 int simplefs_break_run(struct simplefs_inode *inode, u32 first, u32 end);
+int simplefs_shorten_run(struct simplefs_inode *inode, u32 index);
 
 static inline bool simplefs_same_sums(const struct simplefs_sums *a, const struct simplefs_sums *b)
 {
@@ -132,11 +133,10 @@ int simplefs_new_branch(struct simplefs_inode *inode, u32 index, struct buffer_h
 			u32 count);
 
 /*
- * truncate.c: freeing blocks and changing the size. Call simplefs_yield_lock()
- * and simplefs_free_in_steps() without fs->lock, and the rest in an operation.
+ * truncate.c: freeing blocks and changing the size. Call
+ * simplefs_free_in_steps() without fs->lock, and the rest in an operation.
  */
 void simplefs_set_size(struct simplefs_inode *inode, u64 size);
-void simplefs_yield_lock(struct simplefs_fs *fs);
 int simplefs_free_in_steps(struct simplefs_inode *inode, u32 first, u32 end);
 int simplefs_punch(struct simplefs_inode *inode, u32 first, u32 end);
 int simplefs_clear_past_eof(struct simplefs_inode *inode);

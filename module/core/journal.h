@@ -70,6 +70,7 @@ int simplefs_journal_init(struct simplefs_fs *fs);
 void simplefs_journal_destroy(struct simplefs_fs *fs);
 int simplefs_begin(struct simplefs_fs *fs, u32 want);
 void simplefs_end(struct simplefs_fs *fs);
+void simplefs_yield_lock(struct simplefs_fs *fs);
 bool simplefs_could_begin(struct simplefs_fs *fs);
 int simplefs_reclaim(struct simplefs_fs *fs);
 int simplefs_prepare_operation(struct simplefs_fs *fs);

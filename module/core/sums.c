@@ -83,3 +83,30 @@ int simplefs_break_run(struct simplefs_inode *inode, u32 first, u32 end)
 	inode->first_run = min(inode->first_run, first);
 	return 0;
 }
+
+/*
+ * Shortens the file's first run until it ends within SIMPLEFS_STEP blocks of
+ * @index. Call this without fs->lock before an operation that changes pointers
+ * at @index, which then has little left to verify under that lock.
+ *
+ * This needs no operation. The record's longer run is correct as long as no
+ * pointer changes, and whatever changes one also writes the inode.
+ */
+int simplefs_shorten_run(struct simplefs_inode *inode, u32 index)
+{
+	struct simplefs_fs *fs = inode->fs;
+	int err = 0;
+
+	simplefs_assert_unlocked(fs);
+
+	while (!err && READ_ONCE(inode->first_run) > (u64)index + SIMPLEFS_STEP) {
+		u32 first;
+
+		down_write(&fs->lock);
+		first = inode->first_run - min(inode->first_run, SIMPLEFS_STEP);
+		err = simplefs_break_run(inode, first, first);
+		up_write(&fs->lock);
+		simplefs_yield_lock(fs);
+	}
+	return err;
+}

@@ -145,6 +145,20 @@ int simplefs_begin(struct simplefs_fs *fs, u32 want)
 	}
 }
 
+/*
+ * Call this between the steps of long work, to let tasks that wait for fs->lock
+ * get it. Without a short sleep, the caller could retake the rwsem before they
+ * have woken up.
+ */
+void simplefs_yield_lock(struct simplefs_fs *fs)
+{
+	simplefs_assert_unlocked(fs);
+
+	if (rwsem_is_contended(&fs->lock))
+		fsleep(200);
+	cond_resched();
+}
+
 /* Returns whether an operation could begin right now without waiting. */
 bool simplefs_could_begin(struct simplefs_fs *fs)
 {

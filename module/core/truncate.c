@@ -180,20 +180,6 @@ void simplefs_set_size(struct simplefs_inode *inode, u64 size)
 }
 
 /*
- * Call this between the steps of long work, to let tasks that wait for fs->lock
- * get it. Without a short sleep, the caller could retake the rwsem before they
- * have woken up.
- */
-void simplefs_yield_lock(struct simplefs_fs *fs)
-{
-	simplefs_assert_unlocked(fs);
-
-	if (rwsem_is_contended(&fs->lock))
-		fsleep(200);
-	cond_resched();
-}
-
-/*
  * Returns where the last SIMPLEFS_STEP or so blocks of the range from @first up
  * to @end start, or @first if the range is short enough to free in one go. Any
  * other result is on a boundary between pointer blocks.

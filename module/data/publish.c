@@ -36,8 +36,11 @@ static int publish(struct inode *inode, struct simplefs_extent *ext, loff_t end,
 		   int (*begin)(struct simplefs_inode *core))
 {
 	while (ext->len && ext->index < simplefs_blocks_for(end)) {
-		int err = begin(simplefs_core(inode));
+		struct simplefs_inode *core = simplefs_core(inode);
+		int err = ext->allocated ? simplefs_shorten_run(core, ext->index) : 0;
 
+		if (!err)
+			err = begin(core);
 		if (!err) {
 			err = publish_leaf(inode, ext, end);
 			simplefs_done(inode->i_sb);

@@ -122,23 +122,39 @@ static void simplefs_end_bio(struct bio *bio)
 	spin_unlock_irqrestore(&sbi->ioend_lock, flags);
 }
 
-/*
- * Maps @ext for writeback, and allocates its blocks if they are reserved.
- *
- * A hole or a shared block with no reservation was never written to. It is a
- * clean part of a dirty folio, and is mapped as a hole, which iomap skips.
- */
+/* Maps @ext, and allocates its blocks if they are reserved. */
 static int allocate_reserved(struct simplefs_inode *core, struct simplefs_extent *ext)
 {
 	int err;
 
 	down_write(&core->fs->lock);
-	err = core->fs->error ? -EIO : simplefs_get_state(core, ext);
+	err = simplefs_get_state(core, ext);
 	if (!err && ext->reserved)
 		err = simplefs_allocate(core, ext, core->reserved.count);
-	else if (ext->shared)
-		ext->block = 0;
 	up_write(&core->fs->lock);
+	return err;
+}
+
+/*
+ * Maps @ext, whose folio is locked, for writeback. A write reserves before it
+ * dirties a folio, so a file with no reservations needs only a lookup.
+ *
+ * A hole or a shared block that had no reservation was never written to. It is
+ * a clean part of a dirty folio, and is mapped as a hole, which iomap skips.
+ */
+static int map_for_writeback(struct inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_inode *core = simplefs_core(inode);
+	int err;
+
+	if (READ_ONCE(core->fs->error))
+		return -EIO;
+	if (READ_ONCE(core->reserved.count))
+		err = allocate_reserved(core, ext);
+	else
+		err = simplefs_lookup_blocks(inode, ext);
+	if (!ext->allocated && !simplefs_in_place(ext))
+		*ext = (struct simplefs_extent){ .index = ext->index, .len = ext->len };
 	return err;
 }
 
@@ -155,7 +171,7 @@ static ssize_t simplefs_writeback_range(struct iomap_writepage_ctx *wpc, struct 
 
 	do {
 		ext = simplefs_extent_of(pos, len);
-		err = allocate_reserved(simplefs_core(wpc->inode), &ext);
+		err = map_for_writeback(wpc->inode, &ext);
 	} while (simplefs_wait_for_memory(err));
 	if (err)
 		return err;
