@@ -94,6 +94,10 @@ Those marked _root_ need CAP_SYS_ADMIN.
 	The label; see *ioctl_fslabel*(2). That of a bare image is empty, and setting
 	it gives EOPNOTSUPP.
 
+*FICLONE*, *FICLONERANGE*, *FIDEDUPERANGE*
+	Share blocks between files; see *ioctl_ficlone*(2). Without the feature
+	*reflink* of *tune.simplefs*(8), they give EOPNOTSUPP.
+
 *FITRIM* (_root_)
 	Discard the free blocks, as *fstrim*(8) does.
 
