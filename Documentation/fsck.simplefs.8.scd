@@ -30,6 +30,9 @@ A log that waits to be replayed is not damage, nor is a file that was deleted
 while open. *-n* calls such an image clean. The other modes also replay the log
 and free the file.
 
+Nor is it damage when clones share data blocks, and a repair keeps them shared.
+The verdict counts such a block once, and says how many there are.
+
 Nothing is written to a device that is mounted read-write, locked by another
 program, or has a partition table or another format's signature. If such a signature
 is stale, remove it with *wipefs*(8). *-n* accepts a mounted device, but its verdict
@@ -113,8 +116,9 @@ The first three lose nothing, since a checksum or the sums confirm them. Those w
 
 *An inode is zeroed or overwritten*
 	It is derived from its record if the file's first 4 MiB lie in one run, with any
-	unwritten blocks last (sums). The attribute table's inode is restored from its
-	copy in the journal, which releases before 1.2 do not keep (sums).
+	unwritten blocks last (sums). A clone that has been overwritten there does not lie
+	in one run. The attribute table's inode is restored from its copy in the journal,
+	which releases before 1.2 do not keep (sums).
 
 The other repairs may guess, or lose something.
 
@@ -130,6 +134,12 @@ The other repairs may guess, or lose something.
 	first inodes are gone too, the journal is looked for where *mkfs.simplefs*(8)
 	would put it, and in the first GiB (*-p* needs *-f* for that). Every file is then
 	a guess. What an unfinished *mkfs.simplefs*(8) has left is refused.
+
+*The superblock has lost the flags for clones*
+	A clone's record shows that it had them, so they come back, with the features
+	_sums_ and _reflink_. That loses nothing. Do not repair an image that has clones
+	with release 1.0 or 1.1: if that rebuilds the superblock, it copies every shared
+	block, and leaves holes where it has no room.
 
 *The sentinel is lost*
 	The inodes past it are kept if a course tool may have made them, and are ignored
@@ -160,8 +170,9 @@ The other repairs may guess, or lose something.
 	They stay as they are, and the file is listed as *Harmed*. A block that has
 	gained a mark reads as zeros, and one that has lost it exposes stale data.
 
-*A block is used twice*
-	Each user gets a copy. At most one of them holds the bytes written to it.
+*A block is used twice, and not only as the data of clones*
+	Each user gets a copy. At most one of them holds the bytes written to it. All the
+	clones count as one user, and go on sharing the block.
 
 *An inode disagrees with its record by more than one bit*
 	Under the guard magic the file keeps the greater size. Otherwise the inode is
@@ -188,6 +199,7 @@ The other repairs may guess, or lose something.
 	Its 32 files lose their owners, modes, times and extended attributes, and what
 	lies past their sizes or past 4,214,784 bytes. Their other preallocated blocks
 	still read as zeros, but those that release 1.1 preallocated expose stale data.
+	Clones stay clones.
 
 *A system file is lost*
 	It is recreated. If it is the journal, the changes that it held are lost.
@@ -205,7 +217,7 @@ says so:
 . Blocks of the journal, down to 24.
 . Copies: the second user of a shared block gets a hole.
 . Names: the image becomes bare. Files go by inumber, without attributes, and end
-  at 4,214,784 bytes.
+  at 4,214,784 bytes. A bare image has no clones, so they get copies or holes.
 
 Only *-y*, or a yes to the question, takes the last two steps.
 
@@ -226,8 +238,9 @@ The output is an array, with an object for each _device_:
 	*clean*, *damaged*, *repaired*, *not repaired* or *refused*; why, for the
 	last two; and this device's exit status.
 
-*level*, *variant*, *inodes*, *used_inodes*, *blocks*, *used_blocks*
-	Only if it is clean or repaired. The level is *bare* or *full*.
+*level*, *variant*, *inodes*, *used_inodes*, *blocks*, *used_blocks*, *shared_blocks*
+	Only if it is clean or repaired. The level is *bare* or *full*. A block that clones
+	share counts once in each of the last two.
 
 # CODES
 
@@ -237,7 +250,7 @@ _The superblock_
 	*unreadable*, *magic-bit*, *magic-wrong*, *super-bit*, *signature-wrong*,
 	*super-from-copy*, *super-from-search*, *super-lost*, *super-damaged*,
 	*ninodes-wrong*, *short-device*, *log-unguarded*, *files-unguarded*,
-	*table-not-zeroed*
+	*table-not-zeroed*, *sharing-lost*, *reflink-lost*
 
 _The journal_
 	*header-bit*, *commit-bit*, *journal-damaged*, *log-lost*

@@ -312,6 +312,11 @@ struct simplefs_fs {
 	struct simplefs_bitmap used;	/* data area blocks in use */
 	/* For each block, how many users it has beyond the first. */
 	struct simplefs_counts shares;
+	/*
+	 * The blocks whose first user allows others. It is empty after the
+	 * scan, except under repair.
+	 */
+	struct simplefs_bitmap shareable;
 	struct simplefs_bitmap inodes;	/* inumbers in use */
 	/*
 	 * The inodes that the scan found damaged. Reading this needs no lock.

@@ -21,8 +21,6 @@ struct scan {
 	struct simplefs_fs *fs;
 	/* The blocks that are claimed twice, but may not be. */
 	struct simplefs_bitmap conflicts;
-	/* The blocks whose first claim allows others. */
-	struct simplefs_bitmap shareable;
 	enum pass pass;
 	/* The block with the records of the inodes being scanned, or NULL. */
 	struct buffer_head *records;
@@ -101,14 +99,14 @@ static int claim_run(struct scan *scan, struct simplefs_extent *ext, enum claim 
 
 	if (simplefs_bitmap_test_run(&fs->used, block, &ext->len)) {
 		if (kind == CLAIM_ALONE ||
-		    !simplefs_bitmap_test_run(&scan->shareable, block, &ext->len))
+		    !simplefs_bitmap_test_run(&fs->shareable, block, &ext->len))
 			return -EEXIST;
 		return simplefs_counts_add(&fs->shares, block, block + ext->len);
 	}
 	err = simplefs_bitmap_set(&fs->used, block, block + ext->len);
 	if (err || kind == CLAIM_ALONE)
 		return err;
-	return simplefs_bitmap_set(&scan->shareable, block, block + ext->len);
+	return simplefs_bitmap_set(&fs->shareable, block, block + ext->len);
 }
 
 /*
@@ -432,7 +430,7 @@ static int scan_again(struct scan *scan)
 
 	scan->pass = SECOND_PASS;
 	simplefs_bitmap_destroy(&fs->used);
-	simplefs_bitmap_destroy(&scan->shareable);
+	simplefs_bitmap_destroy(&fs->shareable);
 	simplefs_counts_destroy(&fs->shares);
 	for (u32 block = 0;; block++) {
 		int err;
@@ -532,7 +530,6 @@ int simplefs_scan(struct simplefs_fs *fs)
 		return -ENOMEM;
 	scan->fs = fs;
 	simplefs_bitmap_init(&scan->conflicts);
-	simplefs_bitmap_init(&scan->shareable);
 
 	if (fs->full)
 		open_records(fs);
@@ -552,7 +549,8 @@ int simplefs_scan(struct simplefs_fs *fs)
 		check_system_files(fs, &scan->inode);
 out:
 	simplefs_bitmap_destroy(&scan->conflicts);
-	simplefs_bitmap_destroy(&scan->shareable);
+	if (!fs->under_repair)
+		simplefs_bitmap_destroy(&fs->shareable);
 	kfree(scan);
 	return err;
 }

@@ -46,6 +46,7 @@ int simplefs_load(struct simplefs_fs *fs)
 	init_rwsem(&fs->lock);
 	simplefs_bitmap_init(&fs->used);
 	simplefs_counts_init(&fs->shares);
+	simplefs_bitmap_init(&fs->shareable);
 	simplefs_bitmap_init(&fs->inodes);
 	simplefs_bitmap_init(&fs->bad_inodes);
 	simplefs_bitmap_init(&fs->orphans);
@@ -93,6 +94,7 @@ void simplefs_unload(struct simplefs_fs *fs)
 	simplefs_journal_destroy(fs);
 	simplefs_bitmap_destroy(&fs->used);
 	simplefs_counts_destroy(&fs->shares);
+	simplefs_bitmap_destroy(&fs->shareable);
 	simplefs_bitmap_destroy(&fs->inodes);
 	simplefs_bitmap_destroy(&fs->bad_inodes);
 	simplefs_bitmap_destroy(&fs->orphans);

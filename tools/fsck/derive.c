@@ -186,15 +186,14 @@ bool fsck_is_lost(struct repair *r, u32 ino, const struct simplefs_disk_inode *d
 	return disk->valid ? le32_to_cpu(disk->valid) != 1 : fsck_may_be_lost(r, ino);
 }
 
-/* Ends a walk with -EBUSY at an extent that has a block in use. */
-static int stop_if_used(void *ctx, const struct simplefs_extent *ext)
+/* Ends a walk of the file @ctx with -EBUSY at an extent that it cannot have. */
+static int stop_if_taken(void *ctx, const struct simplefs_extent *ext)
 {
-	struct simplefs_fs *fs = ctx;
-	u32 end = ext->block + ext->len;
+	const struct simplefs_inode *inode = ctx;
 
-	if (!simplefs_in_data(fs, ext->block, ext->len))
+	if (!simplefs_in_data(inode->fs, ext->block, ext->len))
 		return ext->height ? SIMPLEFS_WALK_SKIP : 0;
-	return simplefs_bitmap_next_set(&fs->used, ext->block, end) < end ? -EBUSY : 0;
+	return fsck_is_available(inode, ext) ? 0 : -EBUSY;
 }
 
 int fsck_restore_inode(struct repair *r, u32 ino, const struct simplefs_record *rec,
@@ -207,9 +206,9 @@ int fsck_restore_inode(struct repair *r, u32 ino, const struct simplefs_record *
 
 	if (err || !fsck_is_lost(r, ino, &disk) || !fsck_derive(fs, ino, rec, &disk))
 		return err;
-	/* If another file has any of the blocks now, they no longer hold this one. */
+	/* If another file has taken any of the blocks, they no longer hold this one. */
 	simplefs_inode_decode(fs, &inode, ino, &disk, rec);
-	err = simplefs_walk(&inode, 0, U32_MAX, stop_if_used, fs);
+	err = simplefs_walk(&inode, 0, U32_MAX, stop_if_taken, &inode);
 	if (err)
 		return err == -EBUSY ? 0 : err;
 	fsck_report(r, problem, ino, simplefs_table_block(ino));

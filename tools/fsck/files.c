@@ -374,6 +374,9 @@ static int repair_file(struct files *f, struct salvage *file)
 		return err;
 	if (file->garbage && !f->claims.end && !S_ISDIR(inode->mode))
 		return free_inode(inode->fs, inode->ino);
+	/* A damaged file was only assumed to be a clone. It stays one if it has to. */
+	if (!file->sound && !f->claims.had_cloned && !f->claims.had_shared)
+		inode->may_share = false;
 	if (file->size_unknown)
 		inode->size = simplefs_bytes(f->claims.end);
 	if (f->root && inode->ino == f->root) {
@@ -386,22 +389,35 @@ static int repair_file(struct files *f, struct salvage *file)
 }
 
 /*
- * Repairs the files in @todo, in three turns. A shared block stays with the
- * first file that claims it. So the journal goes first, since it must not move,
- * then the sound files, and the damaged ones last.
+ * A shared block stays with the first file that claims it. So the journal goes
+ * first, since it must not move, and the other files by how far they are trusted.
  */
+enum turn { TURN_JOURNAL, TURN_SOUND, TURN_WRONG_SUMS, TURN_DAMAGED, NTURNS };
+
+static enum turn turn_of(struct files *f, const struct salvage *file)
+{
+	u32 ino = file->inode.ino;
+
+	if (f->has_journal && ino == f->r->fs->journal_ino)
+		return TURN_JOURNAL;
+	if (!file->sound)
+		return TURN_DAMAGED;
+	return simplefs_bitmap_test(&f->claims.suspects, ino) ? TURN_WRONG_SUMS : TURN_SOUND;
+}
+
+/* Repairs the files in @todo, each in its turn. */
 static int repair_each(struct files *f, struct simplefs_bitmap *todo)
 {
 	struct simplefs_fs *fs = f->r->fs;
 	struct salvage file;
 	int err = 0;
 
-	for (int turn = !f->has_journal; turn < 3; turn++) {
+	for (enum turn turn = 0; turn < NTURNS; turn++) {
 		for_each_number(ino, todo) {
-			if (!turn && ino != fs->journal_ino)
+			if (turn == TURN_JOURNAL && ino != fs->journal_ino)
 				continue;
 			err = fsck_salvage(f->r, ino, &file);
-			if (!err && (turn != 1 || file.sound)) {
+			if (!err && turn_of(f, &file) <= turn) {
 				simplefs_bitmap_clear(todo, ino, ino + 1);
 				err = repair_file(f, &file);
 			}
@@ -548,6 +564,9 @@ static int repair_all(struct files *f, struct simplefs_bitmap *todo)
 	if (fs->full) {
 		fs->root_ino = le32_to_cpu(fs->super->root_ino);
 		err = find_table(f);
+		/* The records may have been out of reach until now. */
+		if (!err && f->has_table)
+			err = min(fsck_allow_sharing(f->r), 0);
 		if (!err)
 			err = find_journal(f);
 	}
@@ -591,8 +610,10 @@ int fsck_repair_files(struct repair *r, bool new_journal)
 
 int fsck_pass_files(struct repair *r)
 {
-	int ret = fsck_report_faults(r);
+	int ret = r->fs->attrs.record_bh ? fsck_allow_sharing(r) : 0;
 
+	if (!ret)
+		ret = fsck_report_faults(r);
 	if (!ret)
 		ret = fsck_repair_files(r, false);
 	return ret == -ENOSPC ? fsck_make_room(r) : ret;

@@ -18,6 +18,7 @@ static int summarize(struct repair *r)
 			      (fs->full && simplefs_high_water(fs) < fs->ninodes &&
 			       !simplefs_has_sentinel(fs));
 	sfs_info(&r->vol, &r->fsck->info);
+	r->fsck->shared_blocks = fs->shares.nonzero.count;
 	if (r->corrected_commit)
 		fsck_note(r, NOTE_COMMIT_BIT, SIMPLEFS_NO_INO, r->corrected_commit, NULL);
 	if (r->torn_commit)

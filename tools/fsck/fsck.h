@@ -71,6 +71,7 @@ struct fsck {
 	 */
 	bool unfinished;
 	struct sfs_info info;	/* describes the image as it is after the repair */
+	uint32_t shared_blocks;	/* how many of its used blocks clones share */
 };
 
 /*

@@ -134,6 +134,7 @@ static int check_disk(struct fsck *fsck, enum mode mode, bool notes)
 	if (mode == PREEN && !fsck_check(&quiet) && !quiet.problems && !quiet.unfinished &&
 	    !notes) {
 		fsck->info = quiet.info;
+		fsck->shared_blocks = quiet.shared_blocks;
 		return output_verdict(fsck, CLEAN, NULL);
 	}
 	foreign = fsck_foreign(fsck->disk);

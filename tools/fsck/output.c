@@ -95,8 +95,10 @@ static const char *verdict_of(int status, const char *why)
 	return status == DAMAGED ? "damaged" : "repaired";
 }
 
-static void put_verdict(const struct sfs_info *info, int status, const char *why)
+static void put_verdict(const struct fsck *fsck, int status, const char *why)
 {
+	const struct sfs_info *info = &fsck->info;
+
 	open_notes();
 	json_member("],\n  ", "verdict", verdict_of(status, why));
 	json_member(", ", "reason", why);
@@ -107,6 +109,7 @@ static void put_verdict(const struct sfs_info *info, int status, const char *why
 		printf(", \"inodes\": %u, \"used_inodes\": %u, \"blocks\": %u, \"used_blocks\": %u",
 		       info->ninodes, info->ninodes - info->free_inodes,
 		       info->nblocks, info->nblocks - info->free_blocks);
+		printf(", \"shared_blocks\": %u", fsck->shared_blocks);
 	}
 	putchar('}');
 }
@@ -120,10 +123,13 @@ static void print_verdict(const struct fsck *fsck, int status, const char *why)
 		printf(": %s", why);
 	else if (status != CLEAN)
 		printf(", %lu finding%s", fsck->problems, fsck->problems == 1 ? "" : "s");
-	if (status == CLEAN || (status & REPAIRED))
+	if (status == CLEAN || (status & REPAIRED)) {
 		printf(", %s %s, %u/%u inodes, %u/%u blocks", info->full ? "full" : "bare",
 		       info->variant, info->ninodes - info->free_inodes, info->ninodes,
 		       info->nblocks - info->free_blocks, info->nblocks);
+		if (fsck->shared_blocks)
+			printf(", %u of them shared", fsck->shared_blocks);
+	}
 	puts(status & REBOOT ? "; it is mounted, so unmount it or reboot" : "");
 }
 
@@ -132,7 +138,7 @@ int output_verdict(struct fsck *fsck, int status, const char *why)
 	if (fsck->progress)
 		fsck->progress(NULL, 0, 0);
 	if (as_json)
-		put_verdict(&fsck->info, status, why);
+		put_verdict(fsck, status, why);
 	else
 		print_verdict(fsck, status, why);
 	return status;

@@ -38,6 +38,8 @@ static const struct pass {
 	{ fsck_pass_guesses,	ALWAYS,		FULL_ONLY },
 	/* Repair directories, names and link counts. */
 	{ fsck_pass_tree,	ALWAYS,		FULL_ONLY },
+	/* Restore the flags that clones need, if the superblock has lost them. */
+	{ fsck_pass_clones,	ALWAYS,		FULL_ONLY },
 	/* Give the results, and leave the image as an unmount would. */
 	{ fsck_pass_finish,	ALWAYS,		ANY_IMAGE },
 };

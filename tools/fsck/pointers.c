@@ -8,6 +8,9 @@
  * The first user of a shared data block keeps it. A shared pointer block or
  * block of records is about to be modified, so even its first user gets a copy.
  *
+ * The clones that share a block count as one user. They keep the block if there
+ * is room to copy it for the others, since they would need a copy each.
+ *
  * A pointer that is marked as unwritten keeps its mark. If the superblock does
  * not allow marks, the pointer becomes a hole, which also reads as zeros.
  */
@@ -20,6 +23,7 @@ static void start_file(struct claims *c, struct simplefs_inode *inode)
 	c->inode = inode;
 	c->run_start = le32_to_cpu(inode->ptr[0]);
 	c->run_len = min(inode->first_run, fs->nblocks);
+	c->old_sums = (struct simplefs_sums){ };
 	c->found = NULL;
 	if (inode == &fs->attrs)
 		c->found = xa_load(&c->r->found, FOUND_TABLE);
@@ -65,15 +69,32 @@ static int note_block(struct claims *c, u32 block)
 	return fsck_set_bit(simplefs_bitmap_test(&fs->used, block) ? &c->shared : &fs->used, block);
 }
 
+/* As note_block(), for a data block of a clone. Only the first such use counts. */
+static int note_clone_block(struct claims *c, u32 block)
+{
+	int err;
+
+	if (!simplefs_in_data(c->r->fs, block, 1))
+		return 0;
+	if (simplefs_bitmap_test(&c->in_a_clone, block))
+		return fsck_set_bit(&c->in_many_clones, block);
+	err = fsck_set_bit(&c->in_a_clone, block);
+	return err ? err : note_block(c, block);
+}
+
 static int note_extent(void *ctx, const struct simplefs_extent *ext)
 {
 	struct claims *c = ctx;
 	struct simplefs_bitmap *walked;
 	int err = 0;
 
-	for (u32 i = 0; i < ext->len && !err; i++)
-		if (ext->height || !known_block(c, ext->index + i))
-			err = note_block(c, ext->block + i);
+	simplefs_sum(&c->old_sums, ext, 1);
+	for (u32 i = 0; i < ext->len && !err; i++) {
+		if (!ext->height && known_block(c, ext->index + i))
+			continue;
+		err = fsck_may_share(c->inode, ext) ? note_clone_block(c, ext->block + i) :
+						      note_block(c, ext->block + i);
+	}
 	if (err || !ext->height)
 		return err;
 
@@ -96,7 +117,10 @@ int fsck_note_blocks(struct claims *c, struct simplefs_inode *inode)
 	start_file(c, inode);
 	err = simplefs_walk(inode, 0, U32_MAX, note_extent, c);
 	for (u32 index = 0; index < known_end(c) && !err; index++)
-		err = note_block(c, known_block(c, index));
+		err = inode->may_share ? note_clone_block(c, known_block(c, index)) :
+					 note_block(c, known_block(c, index));
+	if (!err && simplefs_has_sums(inode->fs) && !simplefs_same_sums(&c->old_sums, &inode->sums))
+		err = fsck_set_bit(&c->suspects, inode->ino);
 	if (err)
 		return err;
 	return note_block(c, inode->xattr);
@@ -146,17 +170,17 @@ static bool journal_has_more(const struct repair *r)
 /*
  * Makes sure that the file may keep *@block. A block that is out of range
  * becomes 0. One that another file has kept is replaced with a copy, or with a
- * hole if no room for a copy can be made. With @changing, the block is about to
- * be modified, so it is copied if it is shared at all.
+ * hole if no room for a copy can be made. With @give_way, the block is copied if
+ * it is shared at all, even with a file that has yet to claim it.
  */
-static int claim_block(struct claims *c, u32 *block, bool changing, bool metadata)
+static int claim_block(struct claims *c, u32 *block, bool give_way, bool metadata)
 {
 	bool taken = simplefs_bitmap_test(&c->taken, *block);
 	int err = 0;
 
 	if (!simplefs_in_data(c->r->fs, *block, 1))
 		*block = 0;
-	else if (taken || (changing && simplefs_bitmap_test(&c->shared, *block)))
+	else if (taken || (give_way && simplefs_bitmap_test(&c->shared, *block)))
 		err = c->r->fallback == FALLBACK_MIN_JOURNAL ? -ENOSPC :
 							       copy_block(c, block, metadata);
 	if (err != -ENOSPC || journal_has_more(c->r))
@@ -166,6 +190,19 @@ static int claim_block(struct claims *c, u32 *block, bool changing, bool metadat
 		*block = 0;
 	}
 	return 0;
+}
+
+/* As claim_block(), for a data block of a clone. Other clones may have kept it. */
+static int claim_clone_block(struct claims *c, u32 *block)
+{
+	int err;
+
+	if (simplefs_bitmap_test(&c->kept_by_clones, *block))
+		return 0;
+	err = claim_block(c, block, false, false);
+	if (err || !*block)
+		return err;
+	return fsck_set_bit(&c->kept_by_clones, *block);
 }
 
 /* Adds @block, unless it is 0, to the file's block count and to c->taken. */
@@ -192,6 +229,22 @@ static int fill_hole(struct claims *c, u32 *block, u32 index)
 	return 0;
 }
 
+/* Claims the block of @ext, which is nonzero, in the way that its use calls for. */
+static int claim_extent(struct claims *c, struct simplefs_extent *ext)
+{
+	struct simplefs_inode *inode = c->inode;
+	bool changing = ext->height || inode == &inode->fs->attrs;
+	bool cloned = simplefs_bitmap_test(&c->in_many_clones, ext->block);
+	bool movable = inode->ino != inode->fs->journal_ino;
+
+	c->had_shared |= simplefs_bitmap_test(&c->shared, ext->block);
+	c->had_cloned |= cloned;
+	if (fsck_may_share(inode, ext))
+		return claim_clone_block(c, &ext->block);
+	return claim_block(c, &ext->block, changing || (cloned && movable),
+			   changing || !S_ISREG(inode->mode));
+}
+
 /*
  * Decides which block the pointer described by @ext should have. Sets
  * ext->block to that, or to 0 for a hole.
@@ -199,8 +252,6 @@ static int fill_hole(struct claims *c, u32 *block, u32 index)
 static int choose_block(struct claims *c, struct simplefs_extent *ext)
 {
 	struct simplefs_inode *inode = c->inode;
-	bool changing = ext->height || inode == &inode->fs->attrs;
-	u32 old;
 	int err;
 
 	if (!ext->height && ext->index < c->run_len)
@@ -212,11 +263,9 @@ static int choose_block(struct claims *c, struct simplefs_extent *ext)
 	}
 	if (ext->unwritten && !simplefs_has_prealloc(inode->fs))
 		ext->block = 0;
-	old = ext->block;
-	if (old) {
+	if (ext->block) {
 		simplefs_sum(&c->old_sums, ext, 1);
-		c->had_shared |= simplefs_bitmap_test(&c->shared, old);
-		err = claim_block(c, &ext->block, changing, changing || !S_ISREG(inode->mode));
+		err = claim_extent(c, ext);
 		if (err)
 			return err;
 		c->cleared |= !ext->block &&
@@ -295,9 +344,9 @@ int fsck_repair_pointers(struct claims *c, struct simplefs_inode *inode)
 
 	start_file(c, inode);
 	c->end = 0;
-	c->old_sums = (struct simplefs_sums){ };
 	c->cleared = false;
 	c->had_shared = false;
+	c->had_cloned = false;
 	c->moved_back = false;
 	c->marks = 0;
 	inode->blocks = 0;
@@ -312,7 +361,8 @@ int fsck_repair_pointers(struct claims *c, struct simplefs_inode *inode)
 	if (err)
 		return err;
 	inode->unwritten = c->marks;
-	err = claim_block(c, &inode->xattr, false, true);
+	err = claim_block(c, &inode->xattr, simplefs_bitmap_test(&c->in_many_clones, inode->xattr),
+			  true);
 	if (err)
 		return err;
 	return count_block(c, inode->xattr);
@@ -321,7 +371,11 @@ int fsck_repair_pointers(struct claims *c, struct simplefs_inode *inode)
 void fsck_claims_destroy(struct claims *c)
 {
 	simplefs_bitmap_destroy(&c->shared);
+	simplefs_bitmap_destroy(&c->in_a_clone);
+	simplefs_bitmap_destroy(&c->in_many_clones);
+	simplefs_bitmap_destroy(&c->suspects);
 	simplefs_bitmap_destroy(&c->taken);
+	simplefs_bitmap_destroy(&c->kept_by_clones);
 	for (int i = 0; i < SIMPLEFS_MAX_HEIGHT; i++)
 		simplefs_bitmap_destroy(&c->walked[i]);
 }

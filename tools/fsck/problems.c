@@ -80,6 +80,16 @@ const struct problem_type fsck_problems[NPROBLEMS] = {
 		"the unused part of the inode table is not zeros",
 		"turn on the feature lazy",
 	},
+	[PROBLEM_SHARING_LOST] = {
+		"sharing-lost", HARMLESS,
+		"this file has been cloned, but the superblock allows no shared blocks",
+		"allow them",
+	},
+	[PROBLEM_REFLINK_LOST] = {
+		"reflink-lost", HARMLESS,
+		"files have been cloned, but the superblock lacks the features for that",
+		"turn on the features sums and reflink",
+	},
 
 	/* The journal */
 	[PROBLEM_HEADER_BIT] = {

@@ -184,6 +184,31 @@ static inline struct simplefs_extent fsck_read_pointer(const struct simplefs_ino
 	};
 }
 
+/* Returns whether @inode may share the blocks of @ext with other clones. */
+static inline bool fsck_may_share(const struct simplefs_inode *inode,
+				  const struct simplefs_extent *ext)
+{
+	return inode->may_share && !ext->height && !ext->unwritten;
+}
+
+/*
+ * Returns whether @inode could have @ext, which is in range, beside the files
+ * that the scan has found: each block is free, or is one that clones may share.
+ */
+static inline bool fsck_is_available(const struct simplefs_inode *inode,
+				     const struct simplefs_extent *ext)
+{
+	struct simplefs_fs *fs = inode->fs;
+
+	for (u32 block = ext->block; block < ext->block + ext->len; block++) {
+		if (fsck_may_share(inode, ext) && simplefs_bitmap_test(&fs->shareable, block))
+			continue;
+		if (simplefs_bitmap_test(&fs->used, block))
+			return false;
+	}
+	return true;
+}
+
 /*
  * Clears the fields that say that @inode has unwritten blocks or blocks past
  * EOF.
@@ -207,6 +232,7 @@ int fsck_pass_sentinel(struct repair *r);
 int fsck_pass_files(struct repair *r);
 int fsck_pass_guesses(struct repair *r);
 int fsck_pass_tree(struct repair *r);
+int fsck_pass_clones(struct repair *r);
 int fsck_pass_finish(struct repair *r);
 
 /* load.c */
@@ -390,6 +416,12 @@ int fsck_commit_restored(struct repair *r);
  */
 int fsck_cut_leftovers(struct repair *r);
 
+/*
+ * clones.c. If the superblock has lost SIMPLEFS_INCOMPAT_SHARED, sets that again.
+ * Needs fs->attrs, and returns as a pass does.
+ */
+int fsck_allow_sharing(struct repair *r);
+
 /* sums.c */
 int fsck_repair_one_pointer(struct repair *r, struct simplefs_inode *inode);
 
@@ -509,9 +541,16 @@ int fsck_read_inode(struct simplefs_fs *fs, u32 ino, struct simplefs_disk_inode 
  */
 struct buffer_head *fsck_read_records(struct repair *r, u32 ino);
 /*
+ * Reads the record of inode @ino, which is @disk, into @rec. If the attribute
+ * table has no block for it, @rec is zeroed.
+ */
+int fsck_read_record(struct repair *r, u32 ino, const struct simplefs_disk_inode *disk,
+		     struct simplefs_record *rec);
+/*
  * Fills @file with as much of inode @ino and its record as can be trusted. The
  * pointers are not checked yet. file->inode.unwritten, normally the count of
  * pointers marked as unwritten, may be just 1, to say that there can be some.
+ * Likewise file->inode.may_share is set if a damaged file can be a clone.
  */
 int fsck_salvage(struct repair *r, u32 ino, struct salvage *file);
 /*
@@ -525,10 +564,17 @@ bool fsck_starts_like_journal(struct simplefs_fs *fs, const struct simplefs_disk
 /* Which blocks the files claim, while their pointers are repaired. */
 struct claims {
 	struct repair *r;
-	struct simplefs_bitmap shared;	/* blocks with more than one user */
+	/* The blocks with more than one user. All clones together count as one. */
+	struct simplefs_bitmap shared;
+	/* The blocks that clones use as data at least once, and at least twice. */
+	struct simplefs_bitmap in_a_clone, in_many_clones;
+	/* The inodes whose pointers disagree with their sums. */
+	struct simplefs_bitmap suspects;
 	/* For each height, the pointer blocks that were already read whole. */
 	struct simplefs_bitmap walked[SIMPLEFS_MAX_HEIGHT];
 	struct simplefs_bitmap taken;	/* blocks that a repaired file has kept */
+	/* Those of @taken that a clone has kept, so that others may keep them too. */
+	struct simplefs_bitmap kept_by_clones;
 	/* The rest describes the file that is being repaired. */
 	struct simplefs_inode *inode;
 	u32 end;			/* the index after its last block so far */
@@ -545,6 +591,7 @@ struct claims {
 	struct simplefs_sums old_sums;
 	bool cleared;			/* a pointer was cleared, so data is lost */
 	bool had_shared;		/* one of its blocks was shared */
+	bool had_cloned;		/* one of its blocks was in many clones */
 	/*
 	 * A pointer was restored that a course tool may have changed on
 	 * purpose.
@@ -559,9 +606,9 @@ struct claims {
  */
 int fsck_note_blocks(struct claims *c, struct simplefs_inode *inode);
 /*
- * Repairs the pointers of @inode so that each is in range and unshared.
- * Recomputes what the file's record says of them: the block count, the
- * checksums, and the length of the contiguous run with which the file starts.
+ * Repairs the pointers of @inode so that each is in range, and is shared only as
+ * clones may be. Recomputes what the file's record says of them: the block count,
+ * the checksums, and the length of the contiguous run with which the file starts.
  */
 int fsck_repair_pointers(struct claims *c, struct simplefs_inode *inode);
 void fsck_claims_destroy(struct claims *c);

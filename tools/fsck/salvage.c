@@ -41,12 +41,8 @@ struct buffer_head *fsck_read_records(struct repair *r, u32 ino)
 	return PTR_ERR(bh) == -EUCLEAN ? NULL : bh;
 }
 
-/*
- * Reads the record of inode @ino, which is @disk, into @rec. If the attribute
- * table has no block for it, @rec is zeroed.
- */
-static int read_record(struct repair *r, u32 ino, const struct simplefs_disk_inode *disk,
-		       struct simplefs_record *rec)
+int fsck_read_record(struct repair *r, u32 ino, const struct simplefs_disk_inode *disk,
+		     struct simplefs_record *rec)
 {
 	struct simplefs_fs *fs = r->fs;
 	struct buffer_head *bh;
@@ -242,6 +238,19 @@ static void give_up_prealloc(struct salvage *file, const struct simplefs_record 
 			   S_ISREG(inode->mode) && inode->fs->nblocks <= SIMPLEFS_UNWRITTEN_BIT;
 }
 
+/*
+ * Returns whether @inode, whose record cannot be trusted, may be a clone. No file
+ * is one under a course's magic. Taking a plain file for a clone does no harm,
+ * since a shared block reads as a copy of it would.
+ */
+static bool may_be_clone(const struct simplefs_inode *inode)
+{
+	const struct simplefs_fs *fs = inode->fs;
+
+	return (fs->incompat & SIMPLEFS_INCOMPAT_SHARED) && fsck_is_guarded(fs) &&
+	       S_ISREG(inode->mode) && !simplefs_is_system(fs, inode->ino);
+}
+
 int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)
 {
 	struct simplefs_inode *inode = &file->inode, attrs;
@@ -255,7 +264,7 @@ int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)
 
 	err = fsck_read_inode(fs, ino, &disk);
 	if (!err && recorded)
-		err = read_record(r, ino, &disk, &rec);
+		err = fsck_read_record(r, ino, &disk, &rec);
 	if (err)
 		return err;
 	*file = (struct salvage){ .recordless = recorded && !memchr_inv(&rec, 0, sizeof(rec)) };
@@ -278,6 +287,7 @@ int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)
 	disk.size = 0;
 	simplefs_inode_decode(fs, inode, ino, &disk, recorded ? &rec : NULL);
 	inode->first_run = 0;
+	inode->may_share = false;
 	if (found) {
 		file->garbage = false;
 		file->recordless = false;
@@ -316,6 +326,7 @@ int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)
 	 */
 	inode->unwritten = simplefs_may_have_marks(fs) && S_ISREG(inode->mode) &&
 			   ino != fs->journal_ino;
+	inode->may_share = may_be_clone(inode);
 	file->loss = describe_loss(r, file, le64_to_cpu(rec.size));
 	return 0;
 }

@@ -132,23 +132,23 @@ static int try_block(struct search *s, struct buffer_head *bh, u32 i, u32 block,
 }
 
 /*
- * Returns whether @ptr points to a block that the scan found free. The right
- * block must be free, since the only pointer to it was damaged.
+ * Returns whether @ptr points to a block that the file could have. The right
+ * block must be free, since the only pointer to it was damaged, unless it is
+ * data that the file shares with other clones.
  */
-static bool leads_to_free(struct search *s, u32 ptr, u32 index, u32 height)
+static bool can_point_to(struct search *s, u32 ptr, u32 index, u32 height)
 {
-	u32 block = fsck_read_pointer(s->inode, ptr, index, height).block;
-	struct simplefs_fs *fs = s->r->fs;
+	struct simplefs_extent ext = fsck_read_pointer(s->inode, ptr, index, height);
 
-	return simplefs_in_data(fs, block, 1) && !simplefs_bitmap_test(&fs->used, block);
+	return simplefs_in_data(s->r->fs, ext.block, 1) && fsck_is_available(s->inode, &ext);
 }
 
 /*
  * Returns whether it is plausible that the pointer at @index, which is @now,
  * should be @ptr. Two pointers that are off by the same amount give the same
  * sums as one wrong pointer halfway between them. To rule that out, the new
- * block must be free, and the pointer must not be in the middle of a contiguous
- * run. A change of the unwritten bit alone is always plausible.
+ * block must be available, and the pointer must not be in the middle of a
+ * contiguous run. A change of the unwritten bit alone is always plausible.
  */
 static bool is_likely(struct search *s, u32 index, u32 height, u32 now, u32 ptr)
 {
@@ -156,7 +156,7 @@ static bool is_likely(struct search *s, u32 index, u32 height, u32 now, u32 ptr)
 
 	if (ext.block == fsck_read_pointer(s->inode, now, index, height).block)
 		return true;
-	if (!leads_to_free(s, ptr, index, height))
+	if (!can_point_to(s, ptr, index, height))
 		return false;
 	return height || simplefs_map(s->inode, index - 1, 3, &ext) || !ext.block || ext.len < 3;
 }
@@ -182,7 +182,7 @@ static int try_slot(struct search *s, struct buffer_head *bh, u32 i, u32 index, 
 	s->budget += SIMPLEFS_MAX_HEIGHT;
 	for (u32 bit = 0; bit < 32 && !err; bit++) {
 		block = now ^ 1U << bit;
-		if (!block || leads_to_free(s, block, index, height))
+		if (!block || can_point_to(s, block, index, height))
 			err = try_block(s, bh, i, block, index, end, &old);
 	}
 	return err;
@@ -202,7 +202,7 @@ static int try_neighbours(struct search *s, struct buffer_head *bh, u32 i, u32 i
 		return 0;
 	block = le32_to_cpu(slot[-1]) + 1;
 	if (!*slot || le32_to_cpu(slot[1]) != block + 1 ||
-	    hweight32(le32_to_cpu(*slot) ^ block) != 1 || !leads_to_free(s, block, index, 0))
+	    hweight32(le32_to_cpu(*slot) ^ block) != 1 || !can_point_to(s, block, index, 0))
 		return 0;
 	return correct_pointer(s->r, s->inode->ino, bh, i, block);
 }

@@ -166,6 +166,7 @@ static bool take_type(struct tree *t, struct simplefs_inode *inode, u8 type)
 	    simplefs_has_preallocated(inode))
 		return false;
 	inode->mode = mode | (S_ISLNK(mode) ? 0777 : S_ISDIR(mode) ? 0700 : 0600);
+	inode->may_share = false;
 	if (S_ISLNK(mode))
 		t->err = sfs_sum_target(inode);
 	simplefs_inode_write(inode);

@@ -15,6 +15,7 @@
 
 static struct sfs *vol;
 static unsigned int visits;
+static u32 last_file;
 static bool met_damage;
 
 /* Returns @result, and remembers if it is an error that indicates damage. */
@@ -129,10 +130,24 @@ static void read_xattrs(u32 ino)
 		note(sfs_getxattr(vol, ino, name, value, sizeof(value)));
 }
 
+/* Clones the file's start past its end, and from there into the last file that was visited. */
+static void share_data(const struct sfs_stat *st)
+{
+	u64 end = round_up(st->size, BLOCK);
+
+	note(sfs_clone(vol, st->ino, 0, st->ino, end, BLOCK));
+	note(sfs_dedupe(vol, st->ino, 0, st->ino, end, BLOCK));
+	note(sfs_clone(vol, st->ino, end, last_file, 0, BLOCK));
+	note(sfs_fallocate(vol, st->ino, FALLOC_FL_UNSHARE_RANGE, st->size / 4, BLOCK));
+	last_file = st->ino;
+}
+
 static void change_data(const struct sfs_stat *st)
 {
 	static const char data[2 * BLOCK] = "new";
 
+	if (simplefs_has_reflink(&vol->fs))
+		share_data(st);
 	note(sfs_write(vol, st->ino, data, 10, st->size + visits % 3 * BLOCK));
 	note(sfs_write(vol, st->ino, data, sizeof(data), st->size / 2));
 	note(sfs_fallocate(vol, st->ino, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 100, 9000));
@@ -193,6 +208,7 @@ bool exercise(void)
 	if (sfs_mount(&memory.disk, 0, &vol))
 		return false;
 	visits = 0;
+	last_file = SFS_NO_INO;
 	met_damage = !vol->fs.writable;
 	walk(vol->fs.root_ino, 0);
 	met_damage |= vol->fs.error != 0;

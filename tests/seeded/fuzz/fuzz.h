@@ -43,6 +43,8 @@ enum {
 	SEED_OLD,	/* as SEED_DEEP, with no features */
 	SEED_UNWRITTEN,
 	SEED_LAZY,	/* as SEED_TREE, with stale inodes past the sentinel */
+	SEED_CLONES,
+	SEED_CLONES_CROWDED,	/* as SEED_CLONES, with no free block */
 	NSEEDS
 };
 

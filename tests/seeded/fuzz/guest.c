@@ -12,6 +12,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include <linux/fs.h>
 #include <linux/loop.h>
 
 #include "fuzz.h"
@@ -42,6 +43,8 @@ static void use_file(const char *name, const struct stat *st)
 	fd = st->st_size ? (int)note(open(name, O_RDWR)) : -1;
 	if (fd < 0)
 		return;
+	note(ioctl(fd, FICLONERANGE, &(struct file_clone_range){
+		.src_fd = fd, .src_length = BLOCK, .dest_offset = round_up(st->st_size, BLOCK) }));
 	note(pwrite(fd, buffer, 10, st->st_size + (off_t)(visits % 3) * BLOCK));
 	note(pwrite(fd, buffer, 2UL * BLOCK, st->st_size / 2));
 	note(fsync(fd));

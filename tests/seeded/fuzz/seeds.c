@@ -111,6 +111,28 @@ static void fill_unwritten(u32 root)
 	check(!sfs_fallocate(vol, middle, 0, 4 * BLOCK, 2 * BLOCK));
 }
 
+/*
+ * Clones the tree's large file three times: whole, with changes, and so often
+ * over that the file has more blocks than the disk. A fourth file shares a block
+ * with itself alone, and has an unwritten one.
+ */
+static void fill_clones(u32 root)
+{
+	u32 copy = make_file(root, "copy", 0), patched = make_file(root, "patched", 0);
+	u32 repeats = make_file(root, "repeats", 0), echo = make_file(root, "echo", 2 * BLOCK);
+	u32 large;
+
+	check(!sfs_resolve(vol, "a/b/large", &large));
+	check(!sfs_clone(vol, large, 0, copy, 0, 0));
+	check(!sfs_clone(vol, large, 0, patched, 0, 0));
+	check(put(patched, BLOCK, 10) == 10 && put(patched, 6 * BLOCK, 10) == 10);
+	check(!sfs_clone(vol, large, 0, patched, 1040 * BLOCK, 2 * BLOCK));
+	for (u64 index = 0; index < 105; index += 7)
+		check(!sfs_clone(vol, large, 0, repeats, index * BLOCK, 7 * BLOCK));
+	check(!sfs_clone(vol, echo, BLOCK, echo, 6 * BLOCK, BLOCK));
+	check(!sfs_fallocate(vol, echo, 0, 5 * BLOCK, BLOCK));
+}
+
 static void fill_up(u32 root)
 {
 	u32 ino = make_file(root, "filler", 0);
@@ -133,11 +155,15 @@ static void build(unsigned int number, u32 nblocks)
 		.nblocks = nblocks, .ninodes = MAX_INODES, .now = &fixed_time,
 		.uuid = (const u8 *)"sixteen bytes...",
 	};
+	bool clones = number == SEED_CLONES || number == SEED_CLONES_CROWDED;
 
 	image_reset(NULL);
 	check(!(number == SEED_LAZY ? sfs_format_lazy : sfs_format)(&memory.disk, &format));
 	if (number == SEED_OLD)
 		check(!sfs_set_features(&memory.disk, 0));
+	if (clones)
+		check(!sfs_set_features(&memory.disk, SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC |
+						      SFS_FEATURE_REFLINK));
 	remount();
 	if (format.bare)
 		fill_bare();
@@ -147,10 +173,12 @@ static void build(unsigned int number, u32 nblocks)
 		fill_deep(vol->fs.root_ino);
 	if (number == SEED_UNWRITTEN)
 		fill_unwritten(vol->fs.root_ino);
+	if (clones)
+		fill_clones(vol->fs.root_ino);
 	remount();
 	if (number == SEED_LOG)
 		fill_log(vol->fs.root_ino);
-	if (number == SEED_CROWDED || number == SEED_LARGE)
+	if (number == SEED_CROWDED || number == SEED_LARGE || number == SEED_CLONES_CROWDED)
 		fill_up(vol->fs.root_ino);
 	check(!sfs_unmount(vol) || number == SEED_LOG);
 	vol = NULL;
