@@ -44,6 +44,7 @@ struct sample {
 	u8 holds[NBLOCKS][MAX_INODES];
 	struct region regions[2 * MAX_INODES];
 	u32 nregions;
+	u32 free_blocks;
 };
 
 /* sample.c */

@@ -9,6 +9,8 @@
 #define ALL_FEATURES	(SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC)
 #define SEEDED_FLIPS	150	/* roughly, for each part of the metadata */
 #define MAX_SHOWN	5
+/* The most blocks that a repair may take: one for lost+found, and one for its name. */
+#define MAX_TAKEN	2
 
 static const char * const part_names[NPARTS] = {
 	"superblock", "inodes", "records", "pointers", "directories", "xattrs", "link targets",
@@ -20,6 +22,7 @@ static struct sample samples[] = {
 	{ .name = "course-magic", .features = ALL_FEATURES },
 	{ .name = "crashed", .guarded = true, .crashed = true, .features = ALL_FEATURES },
 	{ .name = "ranges", .guarded = true, .ranges = true, .features = ALL_FEATURES },
+	{ .name = "clones", .features = ALL_FEATURES | SFS_FEATURE_REFLINK, .guarded = true },
 	{ .name = "no-sums", .guarded = true, .features = SFS_FEATURE_PREALLOC },
 	{ .name = "no-features", .guarded = true },
 };
@@ -153,7 +156,7 @@ static void flip_part(const struct sample *sample, enum part part)
 
 /*
  * Zeroes @block and repairs the image. Returns whether files lost only what
- * that block held, and fsck reported each loss.
+ * that block held, fsck reported each loss, and it copied no clone.
  */
 static bool zero(const struct sample *sample, u32 block)
 {
@@ -164,6 +167,11 @@ static bool zero(const struct sample *sample, u32 block)
 	image_reset(&sample->seed);
 	memset(image_block(block), 0, BLOCK);
 	fsck = repair();
+	if (fsck.info.free_blocks + MAX_TAKEN < sample->free_blocks) {
+		printf("# zeroing block %u costs %u free blocks\n", block,
+		       sample->free_blocks - fsck.info.free_blocks);
+		right = false;
+	}
 	find_losses(sample, lost);
 	for (u32 ino = 0; ino < MAX_INODES; ino++) {
 		/*
@@ -208,7 +216,7 @@ static bool is_flipped(const struct sample *sample, enum part part)
 		return part == LOG;
 	if (!sample->guarded)
 		return part == SUPER || part == INODES || part == POINTERS;
-	if (sample->ranges)
+	if (sample->ranges || (sample->features & SFS_FEATURE_REFLINK))
 		return part == SUPER || part == INODES || part == RECORDS || part == POINTERS;
 	return (sample->features & SFS_FEATURE_SUMS) && part != LOG;
 }

@@ -80,6 +80,53 @@ static void fill_ranges(u32 dir, u32 from)
 	check(!make_range(vol, ino, 3, 9 * BLOCK));
 }
 
+static void clone_blocks(u32 from, u64 from_index, u32 to, u64 to_index, u32 count)
+{
+	check(!sfs_clone(vol, from, from_index * BLOCK, to, to_index * BLOCK, count * BLOCK));
+}
+
+/*
+ * Returns the file that is cloned, and makes it the first time. So the second half
+ * of the files has clones whose source lies in other blocks of inodes and records.
+ */
+static u32 source_of_clones(u32 dir, u32 from)
+{
+	static u32 source;
+
+	if (from == 1) {
+		source = make(dir, NULL, S_IFREG, from);
+		put(source, 0, 9);
+	}
+	return source;
+}
+
+/*
+ * Makes three clones of the first 8 blocks of @source: a whole one, one with
+ * changed and unwritten blocks, and one with repeats at each height of the block
+ * map. A fourth file shares a block with itself alone.
+ */
+static void fill_clones(u32 dir, u32 from, u32 source)
+{
+	u32 ino;
+
+	clone_blocks(source, 0, make(dir, NULL, S_IFREG, from), 0, 8);
+
+	ino = make(dir, NULL, S_IFREG, from);
+	clone_blocks(source, 0, ino, 0, 8);
+	put(ino, 1, 1);
+	preallocate(ino, 0, 8, 1);
+	clone_blocks(source, 3, ino, 9, 1);
+
+	ino = make(dir, NULL, S_IFREG, from);
+	clone_blocks(source, 0, ino, 0, 8);
+	clone_blocks(source, 0, ino, 8, 8);
+	clone_blocks(source, 5, ino, 1030, 3);
+
+	ino = make(dir, NULL, S_IFREG, from);
+	put(ino, 0, 2);
+	clone_blocks(ino, 0, ino, 6, 1);
+}
+
 /* Makes files of every kind in @dir, with inumbers from @from on. */
 static void fill(const struct sample *sample, u32 dir, u32 from)
 {
@@ -101,7 +148,9 @@ static void fill(const struct sample *sample, u32 dir, u32 from)
 	put(ino, 1040, 2);
 	if (from > 1)
 		check(!sfs_setxattr(vol, ino, "user.colour", "blue", 4, 0));
-	if (sample->ranges)
+	if (sample->features & SFS_FEATURE_REFLINK)
+		fill_clones(dir, from, source_of_clones(dir, from));
+	else if (sample->ranges)
 		fill_ranges(dir, from);
 	else if (sample->features & SFS_FEATURE_PREALLOC)
 		fill_marks(dir, from);
@@ -203,13 +252,16 @@ static void map_file(struct mapping *m)
 {
 	struct simplefs_inode *inode = &m->inode;
 	typeof(*m->sample->holds) *holds = m->sample->holds;
+	/* The inode alone leads to the data of any other file, shared or not. */
+	bool record_has_data = inode->size > simplefs_course_max_size(inode->fs) || inode->xattr ||
+			       simplefs_has_preallocated(inode);
 	u32 ino = inode->ino;
 	u64 pos = 0;
 
 	holds[simplefs_table_block(ino)][ino] = HOLDS_DATA | HOLDS_ATTRIBUTES | HOLDS_NAME;
 	if (inode->record_bh)
 		holds[inode->record_bh->b_blocknr][ino] =
-			HOLDS_ATTRIBUTES | (simplefs_needs_guard(inode) ? HOLDS_DATA : 0);
+			HOLDS_ATTRIBUTES | (record_has_data ? HOLDS_DATA : 0);
 	/*
 	 * Without the sums there is no copy of the superblock, so losing block
 	 * 0 loses the prealloc feature.
@@ -232,6 +284,7 @@ static void map_metadata(struct sample *sample)
 
 	check(!sfs_mount(&memory.disk, SFS_READ_ONLY, &vol) && !vol->fs.damage.why);
 	fs = &vol->fs;
+	sample->free_blocks = simplefs_free_blocks(fs);
 	add_region(sample, SUPER, 0, 0, sizeof(*fs->super));
 	add_region(sample, HEADER, fs->journal.start, 0, BLOCK);
 	for (u32 at = 1; at < fs->journal.head; at++)
