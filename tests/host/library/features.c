@@ -127,7 +127,7 @@ CASE(features_off_and_on)
 }
 
 static bool flag_is_durable;
-static u32 commits;
+static u32 watched_flag, commits;
 
 static void watch_flag(u32 block, const void *data)
 {
@@ -137,7 +137,7 @@ static void watch_flag(u32 block, const void *data)
 	copy = (void *)block_at(le32_to_cpu(super->journal_start)) +
 	       offsetof(struct simplefs_log_block, blocknr);
 	if (!data) {
-		flag_is_durable = le32_to_cpu(super->incompat) == SIMPLEFS_INCOMPAT_MARKS &&
+		flag_is_durable = le32_to_cpu(super->incompat) == watched_flag &&
 				  copy->incompat == super->incompat;
 	} else if (le32_to_cpu(tags->magic) == SIMPLEFS_LOG_COMMIT) {
 		check(flag_is_durable);
@@ -163,12 +163,43 @@ CASE(flag_comes_before_the_first_mark)
 		ok(sfs_sync(vol));
 		equal(vol->fs.super->incompat, 0);
 
+		watched_flag = SIMPLEFS_INCOMPAT_MARKS;
 		flag_is_durable = false;
 		watcher = watch_flag;
 		ok(sfs_fallocate(vol, ino, modes[i], BLOCK, 2 * BLOCK));
 		ok(sfs_sync(vol));
 		watcher = NULL;
 		equal(commits, i + 1);
+	}
+}
+
+/*
+ * Releases 1.0 and 1.1 would take a shared block for damage, and their fsck
+ * would copy it. So the same holds for the first commit with a clone.
+ */
+CASE(flag_comes_before_the_first_clone)
+{
+	static typeof(sfs_clone) *const calls[] = { sfs_clone, sfs_dedupe };
+
+	for (size_t i = 0; i < ARRAY_SIZE(calls); i++) {
+		u32 from, to;
+
+		start_with(ALL_FEATURES | SFS_FEATURE_REFLINK, 200);
+		from = ok(make(root, "from", S_IFREG));
+		to = ok(make(root, "to", S_IFREG));
+		put(from, 0, 2 * BLOCK, 1);
+		put(to, 0, 2 * BLOCK, 1);
+		ok(sfs_sync(vol));
+		equal(vol->fs.super->incompat, 0);
+
+		watched_flag = SIMPLEFS_INCOMPAT_SHARED;
+		flag_is_durable = false;
+		commits = 0;
+		watcher = watch_flag;
+		ok(calls[i](vol, from, 0, to, 0, 2 * BLOCK));
+		ok(sfs_sync(vol));
+		watcher = NULL;
+		equal(commits, 1);
 	}
 }
 
