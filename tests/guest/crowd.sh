@@ -12,4 +12,5 @@ crash-crowd 1 prealloc full none 1 30
 crash-crowd 2 holds full none 12 30
 crash-crowd 3 shared bare data-fails 3 20
 crash-crowd 4 mixed full writes-fail 4 25
-crash-replay 2 1 2 3 4
+crash-crowd 5 clones full none 5 100 discard
+crash-replay 2 1 2 3 4 5

@@ -10,14 +10,23 @@
 blocks=1024
 modprobe dm-log-writes
 
+# try KIND STEPS [MKFS-OPTION]...
+try()
+{
+	kind=$1 count=$2
+	shift 2
+	blkdiscard "$DISK"
+	dmsetup create logged --table "0 $((blocks * 8 + 8)) log-writes $DISK $DISK2"
+	mkfs.simplefs -qf -N 256 "$@" /dev/dm-0 $blocks
+	crash-guest work /dev/dm-0 /mnt "$kind" "$seed" "$count" 0
+	dmsetup remove logged
+	crash-guest log "$DISK2" $blocks "${CUTS:-3}"
+}
+
+steps=${STEPS:-600}
 for seed in $(seq "${SEEDS:-1}"); do
-	for kind in full bare; do
-		blkdiscard "$DISK"
-		dmsetup create logged --table "0 $((blocks * 8 + 8)) log-writes $DISK $DISK2"
-		# shellcheck disable=SC2046
-		mkfs.simplefs -qf -N 256 $([ $kind = full ] || echo --bare) /dev/dm-0 $blocks
-		crash-guest work /dev/dm-0 /mnt $kind "$seed" "${STEPS:-600}" 0
-		dmsetup remove logged
-		crash-guest log "$DISK2" $blocks "${CUTS:-3}"
-	done
+	try full "$steps"
+	try bare "$steps" --bare
+	try clones $((steps / 2)) -O reflink
+	MOUNT_OPTIONS=discard try clones $((steps / 2)) -O reflink
 done

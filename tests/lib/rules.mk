@@ -1,13 +1,13 @@
 # What the tests share. Include a header as "tests/lib/NAME.h". For other folders:
 #   TEST_SOURCES     the assertions, the cases, the generator and the disk in memory
 #   TEST_OBJECTS     those compiled; SANITIZED_TEST_OBJECTS are under ASan and UBSan
-#   GUEST_OBJECTS    TEST_OBJECTS, with the AIO calls and the disk served over nbd
+#   GUEST_OBJECTS    TEST_OBJECTS, with the AIO calls, the clones and the disk served over nbd
 #   TEST_CPPFLAGS    what finds these headers; objects of tests/ and bench/ get it
 
 TEST_SOURCES := $(addprefix tests/lib/,check.c cases.c random.c memory-disk.c)
 TEST_OBJECTS := $(TEST_SOURCES:%.c=$(B)/%.o)
 SANITIZED_TEST_OBJECTS := $(TEST_SOURCES:%.c=$(SANITIZED)/%.o)
-GUEST_OBJECTS := $(TEST_OBJECTS) $(B)/tests/lib/async.o $(B)/tests/lib/served.o
+GUEST_OBJECTS := $(TEST_OBJECTS) $(addprefix $(B)/tests/lib/,async.o served.o share.o)
 TEST_CPPFLAGS := -iquote .
 
 $(B)/tests/%.o $(SANITIZED)/tests/%.o $(B)/bench/%.o: override CPPFLAGS += $(TEST_CPPFLAGS)

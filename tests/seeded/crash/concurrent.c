@@ -68,6 +68,9 @@ static void arrive(struct request *request)
 		request->delay = random_below(&random_state, MAX_DELAY);
 	if (request->type == NBD_CMD_WRITE && looks_like_data(request) && one_in(12))
 		request->delay = random_below(&random_state, MAX_STALL);
+	/* Among clones, commits stall too, so that writes overtake them. */
+	if (recipes[run.recipe].reflink && request->type == NBD_CMD_FLUSH && one_in(3))
+		request->delay = random_below(&random_state, MAX_STALL);
 	/* A flush covers only the writes that were complete when it arrived. */
 	request->tag = completed_writes;
 	request->fails = should_fail(request);
@@ -141,6 +144,8 @@ static void make_image(const struct recipe *recipe)
 		fail("the log has %u blocks", info.journal_blocks);
 	if (sfs_unmount(sfs))
 		fail("cannot unmount the new image");
+	if (recipe->reflink && sfs_set_features(&image.disk, CLONE_FEATURES))
+		fail("cannot turn clones on");
 	record((struct event){ FORMATTED });
 }
 

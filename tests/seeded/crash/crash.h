@@ -11,6 +11,8 @@
 #include "tests/lib/served.h"
 #include "model.h"
 
+#define CLONE_FEATURES	(SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC | SFS_FEATURE_REFLINK)
+
 extern struct disk {
 	uint32_t nblocks;
 	char *visible;		/* what reads return */

@@ -19,6 +19,8 @@ static struct memory_disk memory;
 struct sfs_disk *const fixture_disk = &memory.disk;
 
 static struct volume vol = { &memory.disk };
+static bool discarding;
+static const struct op *before_write;	/* to do before the next write to the disk */
 
 static bool should_fail(int on)
 {
@@ -50,8 +52,13 @@ static int before_read(uint32_t block, uint32_t count)
 static int write_sectors(struct sfs_disk *self, uint32_t block, uint32_t count, const void *data)
 {
 	size_t sectors = count * BLOCK / SECTOR;
-	bool failed = should_fail(ON_WRITE);
+	const struct op *op = before_write;
+	bool failed;
 
+	before_write = NULL;
+	if (op)
+		fixture_try(op);
+	failed = should_fail(ON_WRITE);
 	if (failed)
 		sectors = fault.countdown ? 0 : random_below(&disk.random, sectors);
 	disk_write(block * BLOCK, data, sectors * SECTOR);
@@ -64,6 +71,15 @@ static int flush(void)
 		return -EIO;
 	disk_flush();
 	return 0;
+}
+
+/* The library has no discard of its own, so this stands in for the module's. */
+static void discard_freed(struct simplefs_fs *fs, struct list_head *freed)
+{
+	struct simplefs_run *run;
+
+	list_for_each_entry(run, freed, list)
+		disk_discard(run->block * BLOCK, run->len * BLOCK);
 }
 
 /* A read that fails during the scan makes a read-only mount. */
@@ -91,6 +107,7 @@ void fixture_start(const struct sfs_format *format, uint32_t nblocks, int sample
 	struct sfs_info info;
 
 	fault = (struct fault){ };
+	discarding = false;
 	disk.samples = samples;
 	disk_start(nblocks);
 	memory_disk_init(&memory, disk.visible, nblocks);
@@ -107,6 +124,19 @@ void fixture_start(const struct sfs_format *format, uint32_t nblocks, int sample
 	sfs_info(vol.sfs, &info);
 	if (info.full != model->full)
 		fail("the image is of the wrong kind");
+}
+
+void fixture_allow_clones(void)
+{
+	if (volume_unmount(&vol) || sfs_set_features(fixture_disk, CLONE_FEATURES))
+		fail("cannot turn clones on");
+	model->reflink = true;
+	mount_volume();
+}
+
+void fixture_discard(void)
+{
+	discarding = true;
 }
 
 void fixture_recover(void)
@@ -126,16 +156,25 @@ void fixture_recover(void)
 	check_mounted(&library, &vol, 0);
 }
 
+/* A full disk must allow these, though the file shares its blocks. */
+static bool only_frees(const struct step *step)
+{
+	return step->op.kind == REMOVE ||
+	       (step->op.kind == TRUNCATE && step->size <= model->steps[step->previous].size);
+}
+
 void fixture_perform(const struct call *call)
 {
-	int error = library.call(&vol, call);
+	int now = model->last, error;
 
+	vol.sfs->fs.discard = discarding ? discard_freed : NULL;
+	error = library.call(&vol, call);
 	if (!error) {
-		model_end(model->last);
+		model_end(now);
 		if (call->op->kind != REMOUNT || is_writable())
 			return;
 	}
-	if (error == -ENOSPC)
+	if (error == -ENOSPC && !only_frees(&model->steps[now]))
 		fixture_refusals++;
 	else if (!fault.fired)
 		fail("%s", strerror(-error));
@@ -159,6 +198,17 @@ bool fixture_try(const struct op *op)
 	if (possible)
 		fixture_perform(&call);
 	return possible;
+}
+
+bool fixture_try_during_commit(const struct op *op)
+{
+	bool committed;
+
+	before_write = op;
+	fixture_try(&(struct op){ SYNC });
+	committed = !before_write;
+	before_write = NULL;
+	return committed;
 }
 
 void fixture_finish(void)

@@ -23,10 +23,19 @@ extern long fixture_refusals;	/* operations that got ENOSPC */
 
 /* Formats and mounts a disk of @nblocks, with no fault, trying @samples cuts at each flush. */
 void fixture_start(const struct sfs_format *format, uint32_t nblocks, int samples);
+/* Turns the feature reflink on. */
+void fixture_allow_clones(void);
+/* Until the next fixture_start(), freed blocks are discarded, and so lose their bytes. */
+void fixture_discard(void);
 /* Does what the model has begun, and after a failure finds out where things stand. */
 void fixture_perform(const struct call *call);
 /* False if @op cannot succeed now. */
 bool fixture_try(const struct op *op);
+/*
+ * Syncs, and does @op just before that commit's first write, as another thread of the
+ * module could. False if there was nothing to commit. @op must not need a commit itself.
+ */
+bool fixture_try_during_commit(const struct op *op);
 /* Unmounts, ends the fault, and checks that nothing is lost. */
 void fixture_finish(void);
 /* Unmounts as far as that works, ends the fault that has fired, and mounts again. */

@@ -4,7 +4,7 @@
  *
  * The file system ends one block before its device does. Before each operation
  * the workload writes its number into that block, directly, so any record of the
- * disk also says how far the workload had come.
+ * disk also says how far the workload had come. The environment may have MOUNT_OPTIONS.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -16,6 +16,7 @@
 
 #include "tests/lib/async.h"
 #include "crash.h"
+#include "plans.h"
 
 /* What dm-log-writes keeps: each of these has a sector to itself. */
 #define LOG_MAGIC	0x6a736677736872
@@ -30,12 +31,17 @@ struct log_entry {
 	uint64_t sector, sectors, flags, mark_len;
 };
 
+/* A full image with the feature reflink gets the workload "clones". */
+enum image { BARE, FULL, CLONES, IMAGES };
+
+static const char * const image_names[IMAGES] = { "bare", "full", "clones" };
+
 struct progress {
 	char magic[8];
-	uint32_t seed, full, begun;
+	uint32_t seed, image, begun;
 };
 
-static struct workload load;
+static struct plan plan;
 static struct call call;
 
 static int open_device(const char *path, int flags)
@@ -58,14 +64,16 @@ static void follow(const struct progress *progress)
 {
 	if (strcmp(progress->magic, "crash"))
 		errx(2, "no workload has run on this disk");
-	if (!load.names) {
-		load = (struct workload){ progress->seed, progress->full ? NAMES : SHORT_NAMES };
-		model_start(progress->full);
+	if (!plan.recipe) {
+		model_start(progress->image != BARE);
+		model->reflink = progress->image == CLONES;
+		plan.recipe = recipe_named(model->reflink ? "clones" : "mixed");
+		plan.load = (struct workload){ progress->seed, model->full ? NAMES : SHORT_NAMES };
 	}
 	while (model->last < progress->begun) {
 		if (model->last)
 			model_end(model->last);
-		workload_next(&load, &call);
+		plan_next(&plan, &call);
 	}
 }
 
@@ -84,7 +92,7 @@ static void write_with_fua(int fd, const void *block, off_t at)
 }
 
 /* The operation after the last is never begun: its number says that all have returned. */
-static void work(struct mount *mnt, bool full, int seed, int steps, int announce)
+static void work(struct mount *mnt, enum image image, int seed, int steps, int announce)
 {
 	static union {
 		struct progress now;
@@ -94,7 +102,7 @@ static void work(struct mount *mnt, bool full, int seed, int steps, int announce
 	off_t at = lseek(fd, -BLOCK, SEEK_END);
 
 	for (int step = 1; !error; step++) {
-		progress.now = (struct progress){ "crash", seed, full, step };
+		progress.now = (struct progress){ "crash", seed, image, step };
 		follow(&progress.now);
 		write_with_fua(fd, &progress, at);
 		if (step == announce)
@@ -144,7 +152,7 @@ static void check_log(const char *path, uint32_t nblocks, int samples)
 	static char data[16 << 20];
 	struct log_super super;
 	off_t size = nblocks * BLOCK, at = SECTOR;
-	int fd = open_device(path, O_RDONLY);
+	int fd = open_device(path, O_RDONLY), discards = 0;
 
 	disk_start(nblocks);
 	memset(disk.durable, 0, size);
@@ -165,11 +173,12 @@ static void check_log(const char *path, uint32_t nblocks, int samples)
 		if (entry.flags & LOG_FLUSH)
 			disk_flush();
 		if (entry.flags & LOG_DISCARD) {
-			memset(data, 0, len);
-		} else {
-			read_at(fd, data, len, at);
-			at += len;
+			disk_discard(entry.sector * SECTOR, len);
+			discards++;
+			continue;
 		}
+		read_at(fd, data, len, at);
+		at += len;
 		if (entry.sector * SECTOR == size) {
 			follow((struct progress *)data);
 			disk.samples = samples;
@@ -185,8 +194,17 @@ static void check_log(const char *path, uint32_t nblocks, int samples)
 	disk_explore();
 	if (!disk.checked)
 		fail("the log holds no workload");
-	printf("ok %s image: %d operations, %ld flushes, %ld distinct states\n",
-	       model->full ? "full" : "bare", model->last - 1, disk.flushes, disk.distinct);
+	printf("ok %s image: %d operations, %ld flushes, %d discards, %ld distinct states\n",
+	       image_names[model->reflink ? CLONES : model->full], model->last - 1, disk.flushes,
+	       discards, disk.distinct);
+}
+
+static enum image image_named(const char *name)
+{
+	for (enum image image = 0; image < IMAGES; image++)
+		if (!strcmp(name, image_names[image]))
+			return image;
+	errx(2, "an image is full, bare or clones, and not '%s'", name);
 }
 
 int main(int argc, char **argv)
@@ -195,17 +213,17 @@ int main(int argc, char **argv)
 
 	on_failure = report_failure;
 	if (argc >= 4) {
-		mnt = (struct mount){ argv[2], argv[3] };
+		mnt = (struct mount){ argv[2], argv[3], getenv("MOUNT_OPTIONS") };
 		snprintf(run_name, sizeof(run_name), "%s %s", argv[1], argv[2]);
 	}
 	if (argc == 8 && !strcmp(argv[1], "work"))
-		work(&mnt, !strcmp(argv[4], "full"), atoi(argv[5]), atoi(argv[6]), atoi(argv[7]));
+		work(&mnt, image_named(argv[4]), atoi(argv[5]), atoi(argv[6]), atoi(argv[7]));
 	else if (argc == 4 && !strcmp(argv[1], "killed"))
 		check_killed(&mnt);
 	else if (argc == 5 && !strcmp(argv[1], "log"))
 		check_log(argv[2], atoi(argv[3]), atoi(argv[4]));
 	else
-		errx(2, "usage: work DEVICE DIR full|bare SEED STEPS STEP_TO_ANNOUNCE\n"
+		errx(2, "usage: work DEVICE DIR full|bare|clones SEED STEPS STEP_TO_ANNOUNCE\n"
 		     "   or: killed DEVICE DIR\n   or: log LOG BLOCKS CUTS_PER_FLUSH");
 	return 0;
 }

@@ -73,6 +73,20 @@ static int call_by_name(struct sfs *sfs, const struct call *call, uint32_t ino)
 	return sfs_rename(sfs, at.dir, at.text, to.dir, to.text, call->flags);
 }
 
+static int share(struct sfs *sfs, const struct call *call, uint64_t file)
+{
+	const struct op *op = call->op;
+	uint32_t from;
+	int error = sfs_resolve(sfs, call->from, &from);
+
+	if (error)
+		return error;
+	if (op->kind == CLONE)
+		return sfs_clone(sfs, from, op->from_offset, file, op->offset, op->len);
+	error = sfs_dedupe(sfs, from, op->from_offset, file, op->offset, op->len);
+	return dedupe_result(call, error);
+}
+
 static int library_call(void *fs, const struct call *call)
 {
 	const struct op *op = call->op;
@@ -101,6 +115,9 @@ static int library_call(void *fs, const struct call *call)
 		return syncs_file(op) ? sfs_sync(sfs) : 0;
 	case TRUNCATE:
 		return sfs_truncate(sfs, file, op->offset);
+	case CLONE:
+	case DEDUPE:
+		return share(sfs, call, file);
 	case ALLOCATE ... ZERO:
 		return sfs_fallocate(sfs, file, call->flags, op->offset, op->len);
 	case HOLD:

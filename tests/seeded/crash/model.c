@@ -83,6 +83,16 @@ bool changes_data(const struct op *op)
 	return op->kind >= WRITE && op->kind <= ZERO;
 }
 
+bool shares_blocks(const struct op *op)
+{
+	return op->kind == CLONE || op->kind == DEDUPE;
+}
+
+static bool has_source(const struct op *op)
+{
+	return shares_blocks(op) || op->copies;
+}
+
 bool is_direct(const struct op *op)
 {
 	return op->how == DIRECT || op->how == ASYNCHRONOUS || op->how == ASYNC_DSYNC;
@@ -166,6 +176,8 @@ void model_start(bool full)
 	model->held = 0;
 	model->full = full;
 	model->upgraded = false;
+	model->no_prealloc = false;
+	model->reflink = false;
 }
 
 /*
@@ -180,6 +192,11 @@ static struct step *draft(const struct op *op)
 		errx(2, "a workload may have only %d steps", MAX_STEPS);
 	*step = (struct step){ .op = *op, .tree = step[-1].tree };
 	return step;
+}
+
+static const struct step *latest_version(int file)
+{
+	return &model->steps[model->steps[file].latest];
 }
 
 static void new_version(struct step *step)
@@ -303,26 +320,110 @@ static bool change_names(struct step *step, struct call *call)
 	}
 }
 
+static bool is_in_one_span(off_t offset, off_t len)
+{
+	return in_window(offset + len) - in_window(offset) == len;
+}
+
+/* Whether the kernel's rules let @step share @len bytes of @source. */
+static bool may_share(const struct step *step, int source, off_t len)
+{
+	const struct op *op = &step->op;
+	off_t end = op->offset + len, size = latest_version(step->file)->size;
+
+	if (!model->reflink || (op->kind == DEDUPE && end > size))
+		return false;
+	if (source == step->file && labs(op->offset - op->from_offset) < roundup(len, BLOCK))
+		return false;
+	/* Part of a block can be shared only if it ends both files. */
+	if (len % BLOCK && (op->from_offset + len < latest_version(source)->size || end < size))
+		return false;
+	/* The window keeps its shape only if the range stays in place, or lies in one span. */
+	return op->offset == op->from_offset ||
+	       (is_in_one_span(op->offset, len) && is_in_one_span(op->from_offset, len));
+}
+
+/* Whether @step can write a copy of @len bytes, as one plain write. */
+static bool may_copy(const struct step *step, off_t len)
+{
+	const struct op *op = &step->op;
+
+	if (op->how == MAPPED && op->offset + len > latest_version(step->file)->size)
+		return false;
+	if (is_direct(op) && len % SECTOR)
+		return false;
+	return is_in_one_span(op->offset, len) && is_in_one_span(op->from_offset, len);
+}
+
+/* To the model a clone is a copy, and a dedupe changes nothing. */
+static bool take_from_source(struct step *step, struct call *call)
+{
+	struct op *op = &step->op;
+	const struct entry *entry = tree_find(&step->tree, op->from);
+	const struct step *source;
+	off_t len, stored;
+	const char *from;
+	char *to;
+
+	if (!entry || !S_ISREG(entry->mode) || !path_of(&step->tree, op->from, call->from))
+		return false;
+	source = latest_version(entry->file);
+	len = op->len ?: source->size - op->from_offset;
+	if (len <= 0 || op->from_offset + len > source->size)
+		return false;
+	if (op->copies ? !may_copy(step, len) : !may_share(step, entry->file, len))
+		return false;
+
+	/* Of the system calls, only a clone takes 0 for a length. */
+	if (op->kind != CLONE)
+		op->len = len;
+	if (shares_blocks(op))
+		step->source = entry->file;
+	new_version(step);
+	from = source->data + in_window(op->from_offset);
+	to = step->data + in_window(op->offset);
+	stored = in_window(op->offset + len) - in_window(op->offset);
+	if (op->kind == DEDUPE) {
+		call->differs = memcmp(to, from, stored);
+		return true;
+	}
+	call->bytes = memcpy(to, from, stored);
+	step->size = MAX(step->size, op->offset + len);
+	return true;
+}
+
+int dedupe_result(const struct call *call, int result)
+{
+	if (!call->differs)
+		return result;
+	return result == -EBADE ? 0 : result ?: -EBADE;
+}
+
 static bool change_data(struct step *step, struct call *call)
 {
 	const struct op *op = &step->op;
 	off_t end = op->offset + op->len, from = in_window(op->offset), to = in_window(end);
+	bool only_reserves = op->kind == RESERVE || op->kind == UNSHARE;
 
+	if (has_source(op))
+		return take_from_source(step, call);
 	if (!model->full && end > COURSE_MAX_SIZE)
 		return false;
-	if ((!model->full || model->no_prealloc) && op->kind == RESERVE)
+	if ((!model->full || model->no_prealloc) && only_reserves)
 		return false;
-	if (op->how == MAPPED && end > model->steps[model->steps[step->file].latest].size)
+	if (op->kind == UNSHARE && !model->reflink)
+		return false;
+	if (op->how == MAPPED && end > latest_version(step->file)->size)
 		return false;
 	new_version(step);
 	call->bytes += from;
 	if (op->kind == WRITE)
 		memcpy(step->data + from, call->bytes, op->len);
-	else if (op->kind != ALLOCATE && op->kind != RESERVE)
+	else if (op->kind != ALLOCATE && !only_reserves)
 		memset(step->data + from, 0, (op->kind == TRUNCATE ? window_size() : to) - from);
 	if (op->kind == TRUNCATE)
 		step->size = op->offset;
-	else if (op->kind != PUNCH && op->kind != RESERVE)
+	else if (op->kind != PUNCH && !only_reserves)
 		step->size = MAX(step->size, end);
 	return true;
 }
@@ -361,6 +462,7 @@ bool model_begin(const struct op *op, struct call *call)
 		[EXCHANGE] = RENAME_EXCHANGE,
 		[WHITEOUT] = RENAME_WHITEOUT,
 		[RESERVE] = FALLOC_FL_KEEP_SIZE,
+		[UNSHARE] = FALLOC_FL_UNSHARE_RANGE | FALLOC_FL_KEEP_SIZE,
 		[PUNCH] = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
 		[ZERO] = FALLOC_FL_ZERO_RANGE,
 	};
@@ -445,7 +547,7 @@ void model_adopt(const struct view *view)
 		step->tree.entries[i - 1] = view->files[i].entry;
 
 	for (const struct seen *file = view->files + 1; file < view->files + view->count; file++) {
-		const struct step *old = &model->steps[model->steps[file->entry.file].latest];
+		const struct step *old = latest_version(file->entry.file);
 		off_t len = in_window(file->size);
 
 		if (!S_ISREG(file->mode) ||
@@ -465,7 +567,8 @@ void model_print(void)
 {
 	static const char * const kinds[] = {
 		"create", "mkdir", "symlink", "link", "remove", "rename", "exchange", "whiteout",
-		"setxattr", "chmod", "write", "truncate", "allocate", "reserve", "punch", "zero",
+		"setxattr", "chmod", "write", "truncate", "clone", "dedupe",
+		"allocate", "reserve", "unshare", "punch", "zero",
 		"hold", "drop", "fsync", "fdatasync", "sync", "remount", "found",
 	};
 	static const char * const hows[HOWS] = {
@@ -485,6 +588,8 @@ void model_print(void)
 			printf(" to %d/%d", op->to.dir, op->to.name);
 		if (op->offset || op->len)
 			printf(", %ld+%ld%s", op->offset, op->len, hows[op->how]);
+		if (has_source(op))
+			printf(", from %ld of %d/%d", op->from_offset, op->from.dir, op->from.name);
 		printf(step->data ? ", size %ld\n" : "\n", step->size);
 	}
 }

@@ -46,7 +46,7 @@ extern const struct layout {
 
 enum kind {
 	CREATE, MKDIR, SYMLINK, LINK, REMOVE, RENAME, EXCHANGE, WHITEOUT, SETXATTR, CHMOD,
-	WRITE, TRUNCATE, ALLOCATE, RESERVE, PUNCH, ZERO,
+	WRITE, TRUNCATE, CLONE, DEDUPE, ALLOCATE, RESERVE, UNSHARE, PUNCH, ZERO,
 	HOLD, DROP, FSYNC, FDATASYNC, SYNC, REMOUNT,
 	FOUND,			/* no operation: what was there after a failure */
 };
@@ -70,6 +70,11 @@ struct op {
 	struct place at, to;
 	off_t offset, len;	/* TRUNCATE cuts at @offset; SETXATTR removes if @len is 0 */
 	enum how how;
+
+	/* CLONE and DEDUPE have a source, and a @len of 0 then reaches to its end. */
+	struct place from;
+	off_t from_offset;
+	bool copies;		/* a WRITE has a source too, whose bytes it writes */
 };
 
 /* A name, and all about its file that changes in order with names. */
@@ -90,6 +95,7 @@ struct step {
 	struct op op;
 	struct tree tree;	/* as the step left it */
 	int file;
+	int source;		/* the file whose blocks CLONE or DEDUPE shares, or 0 */
 	int previous;		/* the version of @file before this one, or 0 */
 	off_t size;
 	char *data;		/* a window, if the step made a new version of @file */
@@ -104,6 +110,7 @@ struct model {
 	bool full;
 	bool upgraded;		/* name 0 may have become another inumber */
 	bool no_prealloc;	/* the feature is off */
+	bool reflink;		/* the feature is on */
 	int last;		/* the newest step, which may not have returned */
 	int ordered;		/* names and attributes are durable up to this step */
 	int synced;		/* and everything up to this one */
@@ -120,9 +127,11 @@ extern int nwriters;
 struct call {
 	const struct op *op;
 	char path[4096], to[4096];	/* from the root; @path is "" for the held file */
+	char from[4096];
 	mode_t mode;
 	int flags;			/* for renameat2() and fallocate() */
 	const char *bytes;
+	bool differs;			/* a DEDUPE must be refused */
 };
 
 /* What a mounted file system shows. files[0] is the root. */
@@ -158,6 +167,7 @@ bool is_own_name(const char *name);
 const char *bytes_of(int step);
 off_t in_window(off_t offset);
 bool changes_data(const struct op *op);
+bool shares_blocks(const struct op *op);
 bool is_direct(const struct op *op);
 /* Whether @op makes some of its own file durable before it returns. */
 bool syncs_file(const struct op *op);
@@ -166,6 +176,8 @@ int tree_links(const struct tree *tree, int file);
 void model_start(bool full);
 /* Adds @op as begun and fills in @call, or returns false if it cannot succeed. */
 bool model_begin(const struct op *op, struct call *call);
+/* Turns the result of a DEDUPE into 0 if the model expects it, or else into an error. */
+int dedupe_result(const struct call *call, int result);
 /* The operation of step @now has returned with success. */
 void model_end(int now);
 /* Somebody has made all durable that was done up to @step. */
@@ -184,6 +196,8 @@ struct workload {
 
 /* Chooses an offset and a length that suit the kind of @op. */
 void workload_pick_range(struct workload *load, struct op *op);
+/* Chooses the ranges of the source and the target for a CLONE or a DEDUPE. */
+void workload_pick_shared_range(struct workload *load, struct op *op);
 /* Begins a random operation. */
 void workload_next(struct workload *load, struct call *call);
 

@@ -18,12 +18,16 @@ static const struct image {
 	uint32_t nblocks;
 	bool bare, stale, tight;
 	bool warm;		/* sequences start with commits in the log */
+	bool reflink, discard;
 } images[] = {
 	{ "full", NULL, 640, .warm = true },
 	{ "bare", NULL, 128, .bare = true, .stale = true },
 	{ "tight full", NULL, 44, .tight = true },
 	{ "tight bare", "svsfs", 16, .bare = true, .stale = true, .tight = true },
 	{ "short log", NULL, 160 },
+	{ "clones", NULL, 640, .warm = true, .reflink = true },
+	{ "discarded clones", NULL, 320, .reflink = true, .discard = true },
+	{ "tight clones", NULL, 44, .tight = true, .reflink = true },
 };
 
 static bool long_run;
@@ -39,11 +43,16 @@ static struct sfs_format format_of(const struct image *image)
 	};
 }
 
-static void start(const struct image *image)
+/* The disk has @nblocks, which may be more than the image. */
+static void start(const struct image *image, uint32_t nblocks)
 {
 	struct sfs_format format = format_of(image);
 
-	fixture_start(&format, image->nblocks, 0);
+	fixture_start(&format, nblocks, 0);
+	if (image->reflink)
+		fixture_allow_clones();
+	if (image->discard)
+		fixture_discard();
 }
 
 static void add_stale_data(const struct image *image)
@@ -94,24 +103,61 @@ static const struct op prelude[] = {
 	{ SYNC },
 };
 
+/* C has the bytes of B in blocks of its own, and D_E is a clone of A. */
+static const struct op clone_prelude[] = {
+	{ CREATE, C }, { WRITE, C, .from = B, .copies = true },
+	{ CREATE, D_E }, { CLONE, D_E, .from = A },
+}, clone_alphabet[] = {
+	{ CLONE, B, .from = A },
+	{ CLONE, A, .offset = 4 * BLOCK, .len = BLOCK, .from = B },
+	{ CLONE, A, .offset = 1028 * BLOCK, .len = 2 * BLOCK, .from = A },
+	{ DEDUPE, C, .from = B },
+	{ WRITE, B, .offset = 100, .len = BLOCK },
+	{ WRITE, C, .from = B, .copies = true },
+	{ WRITE, A, .offset = 4 * BLOCK, .len = 2 * BLOCK },
+	{ WRITE, D_E, .offset = 4 * BLOCK + 100, .len = BLOCK },
+	{ WRITE, D_E, .offset = 6 * BLOCK + 1500, .len = 100 },
+	{ TRUNCATE, A, .offset = 4 * BLOCK + 100 },
+	{ TRUNCATE, A, .offset = 133 * BLOCK },
+	{ PUNCH, A, .offset = 3 * BLOCK + 100, .len = 2 * BLOCK },
+	{ ZERO, D_E, .offset = 3 * BLOCK + 100, .len = 2 * BLOCK },
+	{ UNSHARE, A, .offset = 4 * BLOCK, .len = 3 * BLOCK },
+	{ REMOVE, A },
+	{ REMOVE, D_E },
+	{ SYNC },
+};
+
+static int letters_of(const struct image *image)
+{
+	return image->reflink ? ARRAY_SIZE(clone_alphabet) : ARRAY_SIZE(alphabet);
+}
+
+static void start_sequence(const struct image *image)
+{
+	start(image, image->nblocks);
+	for (size_t i = 0; i < ARRAY_SIZE(prelude); i++)
+		fixture_try(&prelude[i]);
+	for (size_t i = 0; image->reflink && i < ARRAY_SIZE(clone_prelude); i++)
+		fixture_try(&clone_prelude[i]);
+	fixture_try(&(struct op){ image->warm ? SYNC : REMOUNT });
+	add_stale_data(image);
+}
+
 /*
  * Power cuts are tried only from the last operation on. The earlier ones are
  * tried by a shorter sequence.
  */
 static void run_sequence(const struct image *image, int number)
 {
-	const int letters = ARRAY_SIZE(alphabet);
+	const struct op *ops = image->reflink ? clone_alphabet : alphabet;
+	const int letters = letters_of(image);
 	bool possible = true;
 
-	start(image);
-	for (size_t i = 0; i < ARRAY_SIZE(prelude); i++)
-		fixture_try(&prelude[i]);
-	fixture_try(&(struct op){ image->warm ? SYNC : REMOUNT });
-	add_stale_data(image);
+	start_sequence(image);
 	for (; number && possible; number = (number - 1) / letters) {
 		if (number <= letters)
 			disk.samples = 10;
-		possible = fixture_try(&alphabet[(number - 1) % letters]);
+		possible = fixture_try(&ops[(number - 1) % letters]);
 	}
 	if (!possible)
 		disk.samples = 0;
@@ -120,13 +166,37 @@ static void run_sequence(const struct image *image, int number)
 
 static void sequences(const struct image *image)
 {
-	int letters = ARRAY_SIZE(alphabet), count = 0;
+	int letters = letters_of(image), count = 0;
 
 	for (int length = 0; length < (long_run ? 3 : 2); length++)
 		count = (count + 1) * letters;
 	for (int number = 1; number <= count; number++) {
 		sprintf(run_name, "%s, %s, number %d", __func__, image->name, number);
 		run_sequence(image, number);
+	}
+}
+
+static void run_overlap(const struct image *image, const struct op *first, const struct op *write)
+{
+	start_sequence(image);
+	fixture_try(first);
+	disk.samples = 4;
+	if (!fixture_try_during_commit(write))
+		fail("there was no commit");
+	fixture_finish();
+}
+
+/* Each write runs while each operation on clones is being committed. */
+static void overlaps(const struct image *image)
+{
+	for (int first = 0; image->warm && first < letters_of(image); first++) {
+		for (int second = 0; second < letters_of(image); second++) {
+			const struct op *a = &clone_alphabet[first], *b = &clone_alphabet[second];
+
+			sprintf(run_name, "%s, letters %d and %d", __func__, first, second);
+			if (a->kind != SYNC && b->kind == WRITE)
+				run_overlap(image, a, b);
+		}
 	}
 }
 
@@ -147,7 +217,7 @@ static struct workload start_seeded(const char *suite, const struct image *image
 
 	sprintf(run_name, "%s, %s, seed %d", suite, image->name, seed);
 	disk.random = seed;
-	start(image);
+	start(image, image->nblocks);
 	for (int name = 10; name < load.names; name++)
 		fixture_try(&(struct op){ CREATE, { 0, name } });
 	run_steps(&load, 30);
@@ -199,11 +269,9 @@ static void restarts(const struct image *image)
 /* Starts a workload of plans.c, on an image that grows to @nblocks and keeps its small log. */
 static void start_plan(struct plan *plan, const struct image *image, uint32_t nblocks)
 {
-	struct sfs_format format = format_of(image);
-
 	disk.random = plan->load.random;
 	layout = plan->recipe->layout;
-	fixture_start(&format, nblocks, 0);
+	start(image, nblocks);
 	if (nblocks > image->nblocks)
 		fixture_grow();
 }
@@ -242,11 +310,22 @@ static void unwritten(const struct image *image)
 		run_recipe("ranges", image, 4096, seed);
 }
 
+/* Files are cloned and deduplicated, and then changed in every way. */
+static void clones(const struct image *image)
+{
+	for (int seed = 1; seed <= (long_run ? 150 : 4); seed++)
+		run_recipe("clones", image, image->nblocks, seed);
+	for (int seed = 1; !image->tight && seed <= (long_run ? 60 : 1); seed++)
+		run_recipe("siblings", image, image->nblocks, seed);
+}
+
 /* A file has release 1.1's range, over old data, and its first change turns that into marks. */
 static void conversions(const struct image *image)
 {
+	const struct recipe *recipe = recipe_named(image->reflink ? "clones" : "prealloc");
+
 	for (int seed = 1; !image->bare && !image->tight && seed <= (long_run ? 200 : 4); seed++) {
-		struct plan plan = { recipe_named("prealloc"), { seed } };
+		struct plan plan = { recipe, { seed } };
 
 		sprintf(run_name, "%s, %s, seed %d", __func__, image->name, seed);
 		start_plan(&plan, image, image->nblocks);
@@ -257,7 +336,7 @@ static void conversions(const struct image *image)
 			write.len = layout->spans[i].end - write.offset;
 			fixture_try(&write);
 		}
-		fixture_old_range((struct place)A, seed % 32);
+		fixture_old_range((struct place)A, seed % (layout->spans[0].end / BLOCK));
 		fixture_try(&(struct op){ REMOUNT });
 		run_plan(&plan, 8, seed % 2 == 0);
 	}
@@ -371,30 +450,57 @@ static void spoil_unused_inodes(void)
 	memset(disk.durable + 2 * BLOCK, JUNK, BLOCK);
 }
 
+/* Leaves each file only its first block, and gives it that for itself. */
+static void end_sharing(void)
+{
+	const struct tree *tree = &model->steps[model->last].tree;
+
+	fixture_try(&(struct op){ DROP });
+	for (int i = 0; i < tree->count; i++) {
+		struct place place = tree->entries[i].place;
+		off_t end = layout->spans[layout->count - 1].end;
+
+		fixture_try(&(struct op){ PUNCH, place, .offset = BLOCK, .len = end - BLOCK });
+		fixture_try(&(struct op){ UNSHARE, place, .len = BLOCK });
+	}
+}
+
+static void tune(unsigned int features)
+{
+	if (model->reflink && !(features & SFS_FEATURE_REFLINK))
+		end_sharing();
+	disk.samples = 6;
+	fixture_label();
+	fixture_finish();
+	if (sfs_set_features(fixture_disk, features))
+		fail("cannot set features %u", features);
+	model->no_prealloc = !(features & SFS_FEATURE_PREALLOC);
+	model->reflink = features & SFS_FEATURE_REFLINK;
+	disk_explore();
+	if (features & SFS_FEATURE_LAZY)
+		spoil_unused_inodes();
+	disk.samples = 0;
+	fixture_recover();
+}
+
 /*
  * Takes sums and prealloc through every change of one or both. Last, lazy is
- * turned on, and then off with junk in the inode table.
+ * turned on, and then off with junk in the inode table. On an image with clones,
+ * the other features change while blocks are shared, and reflink goes off and on.
  */
 static void tunings(const struct image *image)
 {
-	static const unsigned int features[] = { 3, 0, 1, 3, 2, 1, 0, 2, 3, 7, 3 };
+	static const unsigned int features[][11] = {
+		{ 3, 0, 1, 3, 2, 1, 0, 2, 3, 7, 3 },
+		{ 9, 11, 15, 11, 3, 11, 11, 0, 9, 11, 2 },
+	};
 
 	for (int seed = 1; !image->bare && !image->tight && seed <= (long_run ? 40 : 2); seed++) {
 		struct workload load = start_seeded("tunings", image, seed);
 
-		for (size_t i = 0; i < ARRAY_SIZE(features); i++) {
+		for (size_t i = 0; i < ARRAY_SIZE(features[0]); i++) {
 			run_steps(&load, 5);
-			disk.samples = 6;
-			fixture_label();
-			fixture_finish();
-			if (sfs_set_features(fixture_disk, features[i]))
-				fail("cannot set features %u", features[i]);
-			model->no_prealloc = !(features[i] & SFS_FEATURE_PREALLOC);
-			disk_explore();
-			if (features[i] & SFS_FEATURE_LAZY)
-				spoil_unused_inodes();
-			disk.samples = 0;
-			fixture_recover();
+			tune(features[image->reflink][i]);
 		}
 		fixture_finish();
 	}
@@ -462,19 +568,22 @@ static void faults(const struct image *image)
 static const struct suite {
 	const char *name;
 	void (*run)(const struct image *image);
+	enum { PLAIN = 1, REFLINK = 2, BOTH = 3 } images;
 	bool fills;		/* the workload must fill a tight image */
 } suites[] = {
 	/* rules.mk reads the names from these lines, so keep to one suite a line. */
-	{ "formats", formats },
-	{ "upgrades", upgrades },
-	{ "seeded", seeded, true },
-	{ "restarts", restarts, true },
-	{ "sequences", sequences, true },
-	{ "faults", faults },
-	{ "resizes", resizes },
-	{ "tunings", tunings },
-	{ "unwritten", unwritten, true },
-	{ "conversions", conversions },
+	{ "formats", formats, PLAIN },
+	{ "upgrades", upgrades, PLAIN },
+	{ "seeded", seeded, BOTH, true },
+	{ "restarts", restarts, BOTH, true },
+	{ "sequences", sequences, BOTH, true },
+	{ "faults", faults, BOTH },
+	{ "resizes", resizes, BOTH },
+	{ "tunings", tunings, BOTH },
+	{ "unwritten", unwritten, PLAIN, true },
+	{ "conversions", conversions, BOTH },
+	{ "clones", clones, REFLINK, true },
+	{ "overlaps", overlaps, REFLINK },
 };
 
 static void run_suite(const struct suite *suite)
@@ -482,6 +591,8 @@ static void run_suite(const struct suite *suite)
 	long before = disk.distinct;
 
 	for (const struct image *image = images; image < images + ARRAY_SIZE(images); image++) {
+		if (!(suite->images & (image->reflink ? REFLINK : PLAIN)))
+			continue;
 		fixture_refusals = 0;
 		suite->run(image);
 		if (image->tight && suite->fills && !fixture_refusals)

@@ -235,12 +235,115 @@ static void plan_renames(struct plan *plan)
 	}
 }
 
+/* Writes most of a span, and at times overwrites some of that in place, with no sync. */
+static void add_source(struct plan *plan, int name)
+{
+	struct span span = layout->spans[one_in(plan, 2) ? 0 : pick(plan, layout->count)];
+
+	if (one_in(plan, 2))
+		span.end -= pick(plan, span.end - span.start);
+	add_range(plan, WRITE, name, span);
+	if (one_in(plan, 2)) {
+		add_sync(plan, name);
+		span.start += pick(plan, span.end - span.start);
+		add_range(plan, WRITE, name, span);
+	}
+	while (one_in(plan, 3))
+		add_change(plan, name);
+}
+
+/* Adds a write that gives the target of @dedupe the bytes of its source, or the reverse. */
+static void add_copy(struct plan *plan, const struct op *dedupe)
+{
+	struct op *copy = add(plan, WRITE, 0);
+
+	*copy = *dedupe;
+	copy->kind = WRITE;
+	copy->copies = true;
+	copy->how = any_way(plan);
+	if (one_in(plan, 2)) {
+		copy->at = dedupe->from;
+		copy->offset = dedupe->from_offset;
+		copy->from = dedupe->at;
+		copy->from_offset = dedupe->offset;
+	}
+	if (one_in(plan, 2))
+		add_sync(plan, dedupe->at.name);
+}
+
+/* Makes a file give up its share of the blocks in @range, in one of the ways that there are. */
+static void add_parting(struct plan *plan, int name, struct span range)
+{
+	static const enum kind kinds[] = { REMOVE, TRUNCATE, WRITE, WRITE, PUNCH, ZERO, UNSHARE };
+	enum kind kind = kinds[pick(plan, ARRAY_SIZE(kinds))];
+
+	if (one_in(plan, 3))
+		range.start += pick(plan, BLOCK / SECTOR) * SECTOR;
+	if (kind == REMOVE) {
+		add(plan, REMOVE, name);
+		add(plan, CREATE, name);
+	} else if (kind == TRUNCATE) {
+		add(plan, TRUNCATE, name)->offset = range.start;
+	} else {
+		add_range(plan, kind, name, range)->how = kind == WRITE ? any_way(plan) : BUFFERED;
+	}
+}
+
+/* Returns up to four blocks from @offset on, which lie in one span. */
+static struct span blocks_at(struct plan *plan, off_t offset)
+{
+	const struct span *span = layout->spans;
+	off_t end = offset + (1 + pick(plan, 4)) * BLOCK;
+
+	while (span->end <= offset)
+		span++;
+	return (struct span){ offset, MIN(end, span->end) };
+}
+
+/*
+ * One file gives up some shared blocks, and the other then overwrites them. The
+ * first file's commit may come before that write, beside it or after it.
+ */
+static void add_handover(struct plan *plan, const struct op *shared)
+{
+	int names[] = { shared->at.name, shared->from.name }, first = pick(plan, 2);
+	off_t offsets[] = { shared->offset, shared->from_offset };
+
+	add_parting(plan, names[first], blocks_at(plan, offsets[first]));
+	if (one_in(plan, 2))
+		add_sync(plan, names[first]);
+	add_pieces(plan, names[!first], blocks_at(plan, offsets[!first]), any_way);
+}
+
+/* Three files share blocks with each other and with themselves, and are then changed. */
+static void plan_clones(struct plan *plan)
+{
+	struct op shared = { one_in(plan, 3) ? DEDUPE : CLONE };
+
+	shared.at.name = 1 + pick(plan, 3);
+	shared.from.name = 1 + pick(plan, 3);
+	workload_pick_shared_range(&plan->load, &shared);
+	add(plan, CREATE, shared.at.name);
+	add(plan, CREATE, shared.from.name);
+	if (!one_in(plan, 3))
+		add_source(plan, shared.from.name);
+	if (shared.kind == DEDUPE && !one_in(plan, 6))
+		add_copy(plan, &shared);
+	*add(plan, shared.kind, 0) = shared;
+	if (one_in(plan, 2))
+		add_sync(plan, shared.at.name);
+	if (!one_in(plan, 3))
+		add_handover(plan, &shared);
+	while (one_in(plan, 2))
+		add_change(plan, one_in(plan, 2) ? shared.at.name : shared.from.name);
+}
+
 /*
  * A log of 24 blocks, the smallest, seldom has room for a rename to hold up its commit.
  * In one of 40 a few renames can do so at once.
  */
 const struct recipe recipes[] = {
-	/* name		plan		layout		writers, threads, disk, log */
+	/* name		plan		layout		writers, threads, disk, log, reflink */
 	{ "mixed",	NULL,		&narrow_layout,	4, 2, 2048, 64 },
 	{ "shared",	plan_shared,	&narrow_layout,	2, 4, 640, 40 },
 	{ "prealloc",	plan_prealloc,	&wide_layout,	2, 4, 640, 40 },
@@ -249,6 +352,9 @@ const struct recipe recipes[] = {
 	{ "renames",	plan_renames,	&wide_layout,	3, 1, 1536, 24 },
 	{ "holds",	plan_renames,	&wide_layout,	4, 1, 2048, 40 },
 	{ "large",	plan_renames,	&large_layout,	2, 1, 6144, 24 },
+	{ "clones",	plan_clones,	&narrow_layout,	1, 4, 640, 24, true },
+	{ "siblings",	plan_clones,	&wide_layout,	3, 2, 1536, 40, true },
+	{ "mixed-clones", NULL,		&narrow_layout,	4, 2, 2048, 64, true },
 };
 
 const struct recipe *recipe_named(const char *name)

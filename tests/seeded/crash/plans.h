@@ -25,6 +25,7 @@ struct recipe {
 	const struct layout *layout;
 	int writers, threads;
 	uint32_t nblocks, log_blocks;
+	bool reflink;				/* the image has that feature */
 };
 
 extern const struct recipe recipes[];

@@ -33,6 +33,7 @@ void writer_start(const struct run *run, int writer, struct plan *plan)
 {
 	model = &models[writer];
 	model_start(run->full);
+	model->reflink = recipes[run->recipe].reflink;
 	*plan = (struct plan){
 		.recipe = &recipes[run->recipe],
 		.load.random = run->seed * MAX_WRITERS + writer,

@@ -5,8 +5,8 @@ crash = $(addprefix tests/seeded/crash/,$1)
 CRASH_COMMON := $(call crash,model.o workload.o verify.o library.o disk.o check.o) \
 	tests/host/course/course.o $(FSCK_SOURCES:.c=.o) $(TEST_SOURCES:.c=.o)
 CRASH_NATIVE := $(CRASH_COMMON) $(call crash,plans.o fixture.o native.o)
-CRASH_SYSCALLS := $(call crash,syscalls.o) tests/lib/async.o
-CRASH_GUEST := $(CRASH_COMMON) $(CRASH_SYSCALLS) $(call crash,guest.o)
+CRASH_SYSCALLS := $(call crash,syscalls.o) tests/lib/async.o tests/lib/share.o
+CRASH_GUEST := $(CRASH_COMMON) $(CRASH_SYSCALLS) $(call crash,plans.o guest.o)
 CRASH_RECORD := $(CRASH_COMMON) $(call crash,plans.o record.o) tests/lib/served.o
 CRASH_CONCURRENT := $(CRASH_RECORD) $(CRASH_SYSCALLS) $(call crash,writers.o concurrent.o)
 CRASH_REPLAY := $(CRASH_RECORD) $(call crash,replay.o)

@@ -18,6 +18,7 @@
 #include <unistd.h>
 
 #include "tests/lib/async.h"
+#include "tests/lib/share.h"
 #include "crash.h"
 
 #define PIECES	8	/* at most, of an asynchronous write */
@@ -91,6 +92,24 @@ static int write_aligned(int fd, const struct call *call)
 	return written == op->len ? 0 : -1;
 }
 
+static int share(int fd, const struct call *call)
+{
+	const struct op *op = call->op;
+	int from = open(call->from, O_RDONLY), error;
+
+	if (from < 0)
+		return -1;
+	if (op->kind == CLONE) {
+		error = result(clone_range(from, op->from_offset, fd, op->offset, op->len));
+	} else {
+		error = result(dedupe_range(from, op->from_offset, fd, op->offset, op->len));
+		error = dedupe_result(call, error);
+	}
+	close(from);
+	errno = -error;
+	return error ? -1 : 0;
+}
+
 static int call_by_fd(int fd, const struct call *call)
 {
 	const struct op *op = call->op;
@@ -100,6 +119,9 @@ static int call_by_fd(int fd, const struct call *call)
 		return op->how == MAPPED ? write_mapped(fd, call) : write_aligned(fd, call);
 	case TRUNCATE:
 		return ftruncate(fd, op->offset);
+	case CLONE:
+	case DEDUPE:
+		return share(fd, call);
 	case FSYNC:
 		return fsync(fd);
 	case FDATASYNC:

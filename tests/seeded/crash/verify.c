@@ -6,7 +6,8 @@
  * On a bare image each name may come from a step of its own. Each byte of a file
  * must be that byte in some version no older than the last that is durable; past
  * its size a version counts as zeros. If the names show that a file has replaced
- * another, then the version that it had at the rename counts as durable.
+ * another, then the version that it had at the rename counts as durable. If only
+ * clones have changed a file since it was durable, each block must be one version's.
  */
 #include <errno.h>
 #include <stdarg.h>
@@ -102,13 +103,23 @@ const char *view_read(struct view *view, const struct backend *backend, void *fs
 	for (const struct step *v = &model->steps[model->steps[file].latest]; v;	\
 	     v = v - model->steps > (oldest) && v->previous ? &model->steps[v->previous] : NULL)
 
+static bool was_only_cloned(int file, int oldest)
+{
+	for_each_version(version, file, oldest)
+		if (version - model->steps > oldest && !shares_blocks(&version->op))
+			return false;
+	return true;
+}
+
 static bool was_there(const struct seen *file, int oldest, off_t at, off_t len)
 {
 	for_each_version(version, file->entry.file, oldest)
 		if (!memcmp(file->data + at, version->data + at, len))
 			return true;
 	/* Halves may come from different versions. */
-	return len > 1 && was_there(file, oldest, at, len / 2) &&
+	if (len == 1 || was_only_cloned(file->entry.file, oldest))
+		return false;
+	return was_there(file, oldest, at, len / 2) &&
 	       was_there(file, oldest, at + len / 2, len - len / 2);
 }
 

@@ -53,10 +53,57 @@ void workload_pick_range(struct workload *load, struct op *op)
 		op->len += layout->spans[pick(load, layout->count)].start;
 }
 
+/* Returns the start of @len bytes that lie in one span, mostly the first. */
+static off_t pick_blocks(struct workload *load, off_t len)
+{
+	const struct span *span = &layout->spans[pick(load, 2) ? 0 : pick(load, layout->count)];
+
+	if (span->end - span->start < len)
+		span = &layout->spans[0];
+	return span->start + pick(load, (span->end - span->start - len) / BLOCK + 1) * BLOCK;
+}
+
+void workload_pick_shared_range(struct workload *load, struct op *op)
+{
+	enum { WHOLE, TO_END, ACROSS, IN_PLACE, MOVED, SHAPES } shape = pick(load, SHAPES);
+	off_t len = (1 + pick(load, 6)) * BLOCK, end = layout->spans[pick(load, layout->count)].end;
+
+	/* A range cannot be shared with itself. */
+	if (op->from.dir == op->at.dir && op->from.name == op->at.name)
+		shape = MOVED;
+	op->offset = shape == WHOLE ? 0 : pick_blocks(load, len);
+	op->from_offset = shape == MOVED ? pick_blocks(load, len) : op->offset;
+	if (shape == WHOLE || shape == TO_END)
+		op->len = 0;
+	else if (shape == ACROSS)
+		op->len = MAX(len, end - op->offset);
+	else
+		op->len = len;
+}
+
+static struct op pick_sharing(struct workload *load)
+{
+	static const enum kind kinds[] = { CLONE, CLONE, CLONE, CLONE, DEDUPE, UNSHARE };
+	struct op op = { kinds[pick(load, ARRAY_SIZE(kinds))] };
+
+	op.at = pick_place(load, true);
+	op.from = pick_place(load, true);
+	if (op.kind == UNSHARE)
+		workload_pick_range(load, &op);
+	else
+		workload_pick_shared_range(load, &op);
+	if (!pick(load, 8))
+		op.at.dir = HELD;
+	return op;
+}
+
 static struct op pick_op(struct workload *load)
 {
 	struct op op = { };
 
+	/* The model refuses most of these, since their ranges must suit two files. */
+	if (model->reflink && pick(load, 2))
+		return pick_sharing(load);
 	for (int left = pick(load, 100); left >= weights[op.kind]; op.kind++)
 		left -= weights[op.kind];
 	op.at = pick_place(load, op.kind > SYMLINK);

@@ -75,7 +75,7 @@ static bool runs_alone(const struct op *op)
 
 static bool only_allocates(const struct op *op)
 {
-	return op->kind == ALLOCATE || op->kind == RESERVE;
+	return op->kind == ALLOCATE || op->kind == RESERVE || op->kind == UNSHARE;
 }
 
 static bool are_disjoint(const struct op *a, const struct op *b, off_t unit)
@@ -87,7 +87,7 @@ static bool are_disjoint(const struct op *a, const struct op *b, off_t unit)
 /* Whether two changes to one file leave the same bytes in either order. */
 static bool commute(const struct op *a, const struct op *b)
 {
-	if (a->kind == TRUNCATE || b->kind == TRUNCATE)
+	if (a->kind == TRUNCATE || b->kind == TRUNCATE || shares_blocks(a) || shares_blocks(b))
 		return false;
 	if (only_allocates(a) || only_allocates(b))
 		return true;
@@ -100,12 +100,17 @@ static bool commute(const struct op *a, const struct op *b)
 	return a->how != MAPPED && b->how != MAPPED && are_disjoint(a, b, getpagesize());
 }
 
+static bool changes_source(const struct step *step, const struct step *sharing)
+{
+	return changes_data(&step->op) && step->file == sharing->source;
+}
+
 /* Whether @later may begin while @earlier is running. */
 static bool may_overlap(const struct step *earlier, const struct step *later)
 {
 	const struct op *a = &earlier->op, *b = &later->op;
 
-	if (runs_alone(b))
+	if (runs_alone(b) || changes_source(earlier, later) || changes_source(later, earlier))
 		return false;
 	if (earlier->file != later->file)
 		return true;
@@ -173,8 +178,11 @@ static void *run_thread(void *mnt)
 	for (int now = begin_step(&call); now; now = begin_step(&call)) {
 		int error = syscalls.call(mnt, &call);
 
-		/* A write that the disk has cut short gives ENOSPC. */
-		if (error == -ENOSPC && state->fired)
+		/*
+		 * A write that the disk has cut short gives ENOSPC, and a dedupe
+		 * may miss the bytes that it has lost.
+		 */
+		if ((error == -ENOSPC || error == -EBADE) && state->fired)
 			error = -EIO;
 		if (error) {
 			char what[20];

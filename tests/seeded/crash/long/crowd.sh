@@ -42,11 +42,18 @@ for _ in $(seq "$RUNS"); do
 	record renames full none 200 discard
 	record holds full none 250
 	record large full none 60
+	record clones full none 400
+	record clones full none 300 discard
+	record siblings full none 150
+	record siblings full none 100 discard
+	record mixed-clones full none 100
+	record mixed-clones full none 100 discard
 	for fault in data-fails writes-fail flush-fails all-fails; do
 		record mixed full $fault 40
 		record mixed bare $fault 30
 		record prealloc full $fault 60
 		record holds full $fault 40
+		record siblings full $fault 40
 	done
 done
 
