@@ -50,6 +50,18 @@ void simplefs_stop_data(struct super_block *sb)
  */
 static int simplefs_swap_activate(struct swap_info_struct *sis, struct file *file, sector_t *span)
 {
+	struct simplefs_inode *core = simplefs_core(file_inode(file));
+
+	/*
+	 * iomap refuses shared blocks, and a block stays shared until the
+	 * removal of its other users is committed.
+	 */
+	if (core->may_share) {
+		int err = simplefs_commit(core->fs, SIMPLEFS_TID_ALL, SIMPLEFS_METADATA_ONLY);
+
+		if (err)
+			return err;
+	}
 	return iomap_swapfile_activate(sis, file, span, &simplefs_lookup_ops);
 }
 

@@ -304,6 +304,15 @@ CASE(no_swap_on_shared_blocks)
 	ok(close(fd));
 	ok(swapon("a", 0));
 	ok(swapoff("a"));
+
+	remount_with(0, NO_TIMER);
+	fd = ok(open("a", O_RDONLY));
+	ok(close(clone_as("c", fd)));
+	ok(close(fd));
+	sync_mount();
+	ok(unlink("c"));
+	ok(swapon("a", 0));
+	ok(swapoff("a"));
 }
 
 /* Takes every free block, after the file "a" and its clone "b" are made. */
