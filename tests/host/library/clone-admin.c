@@ -79,10 +79,14 @@ static void resize_and_check(struct sfs_resize request, u32 blocks)
 
 CASE(resize_keeps_clones)
 {
-	u32 blocks, least;
 	struct simplefs_inode inode;
+	u32 blocks, least, twin;
 
 	make_clones();
+	/* Files move in the order of their inumbers, so keep the filler's from the twin. */
+	ok(make(root, "empty", S_IFREG));
+	twin = ok(make(root, "twin", S_IFREG));
+	ok(sfs_clone(vol, original, 0, twin, 0, 3 * BLOCK));
 	blocks = file_blocks();
 	finish();
 	least = ok(sfs_least_size(&memory.disk, 0));
@@ -93,10 +97,83 @@ CASE(resize_keeps_clones)
 	/* A longer inode table makes every block move again. */
 	finish();
 	resize_and_check((struct sfs_resize){ .nblocks = NBLOCKS, .ninodes = 200 * 128 }, blocks);
-	/* The blocks before a clone's own are its first run, as they were. */
-	ok(sfs_read_inode(&vol->fs, &inode, clones[4]));
-	equal(inode.first_run, 4);
+	/* A file with no block of its own to move gets its first run back too. */
+	ok(sfs_read_inode(&vol->fs, &inode, twin));
+	equal(inode.first_run, 3);
 	simplefs_inode_release(&inode);
+}
+
+#define TANGLED		8
+#define TANGLED_BYTES	(40 * BLOCK)
+
+/* Writes, clones, preallocates or punches a few blocks of the first files in clones[]. */
+static void tangle(void)
+{
+	u32 file = clones[random_below(&seed, TANGLED)];
+	u32 source = clones[random_below(&seed, TANGLED)];
+	u64 len = (1 + random_below(&seed, 10)) * BLOCK;
+	u64 pos = random_below(&seed, 30) * BLOCK, from = random_below(&seed, 30) * BLOCK;
+
+	switch (random_below(&seed, 8)) {
+	case 0:
+		ok(sfs_fallocate(vol, file, 0, pos, len));
+		break;
+	case 1:
+		ok(sfs_fallocate(vol, file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, pos, len));
+		break;
+	case 2:
+	case 3:
+		put(file, pos, len, 1 + random_below(&seed, 250));
+		break;
+	default:
+		if (source != file || from + len <= pos || pos + len <= from)
+			ok(sfs_clone(vol, source, from, file, pos, len));
+	}
+}
+
+static u32 tangled_checksum(void)
+{
+	static char data[TANGLED_BYTES];
+	u32 crc = 0;
+
+	for (u32 i = 0; i < TANGLED; i++) {
+		equal(sfs_read(vol, clones[i], data, sizeof(data), 0), sizeof(data));
+		crc = crc32c(crc, data, sizeof(data));
+	}
+	return crc;
+}
+
+CASE(resize_tangled_clones)
+{
+	struct sfs_format format = full;
+
+	format.ninodes = 128;
+	start(&format, 800);
+	set_features(WITH_CLONES);
+	for (u32 i = 0; i < TANGLED; i++) {
+		clones[i] = ok(make(root, numbered(i), S_IFREG));
+		ok(sfs_truncate(vol, clones[i], TANGLED_BYTES));
+	}
+	for (int round = 0; round < 20; round++) {
+		struct sfs_resize up = { .nblocks = 800 };
+		u32 crc, blocks, shared;
+
+		for (int step = 0; step < 60; step++)
+			tangle();
+		ok(sfs_sync(vol));
+		crc = tangled_checksum();
+		blocks = file_blocks();
+		shared = sfs_shared_blocks(vol);
+		check(shared);
+		finish();
+		ok(sfs_resize(&memory.disk, &(struct sfs_resize){ }));
+		up.ninodes = 128 * (1 + random_below(&seed, 300));
+		ok(sfs_resize(&memory.disk, &up));
+		mount_volume();
+		equal(tangled_checksum(), crc);
+		equal(file_blocks(), blocks);
+		equal(sfs_shared_blocks(vol), shared);
+	}
 }
 
 /* The power fails at the Nth flush from now, and the disk is copied as it is then. */
