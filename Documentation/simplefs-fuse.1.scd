@@ -26,6 +26,10 @@ each file is named by its inumber: *cp photo.jpg* _dir_*/7* creates inode 7.
 There *ls -i* shows inode 0 as the number of inodes, and the directory as one
 more than that.
 
+On an image with the feature *reflink*, *copy_file_range*(2) clones the whole blocks
+of a range whose two offsets are multiples of 4096, and copies any other bytes. So
+*cp* of coreutils 9 clones, unless it is given *--reflink=never*.
+
 A damaged image is mounted read-only, and the cause is printed. An image has
 one writer: if it is mounted or locked, and still is a second later, it is
 refused. Messages also go to the system log.
@@ -120,6 +124,9 @@ fusermount3 -u dir && flock disk.img true
   writeback. A mapping that is older than *chattr +i* stays writable.
 - There is no O_TMPFILE, FIEMAP, birth time, NFS export, swap file, FITRIM or
   label ioctl.
+- The kernel passes on neither FICLONE, FIDEDUPERANGE nor FALLOC_FL_UNSHARE_RANGE,
+  so *cp --reflink=always* fails.
+- On a full disk, a hole cannot be punched that starts or ends inside a shared block.
 - *statfs*(2) gives FUSE's type, and may count a removed file for a moment longer.
 - A file's mode and its ACL are two changes, and a crash may keep only the first.
 

@@ -32,7 +32,7 @@ static void serve_read(fuse_req_t req, fuse_ino_t node, size_t size, off_t offse
  * opened. The kernel does not know them. So it lets a program drop O_APPEND, or
  * map an append-only file, and the writes that follow are refused here.
  */
-static int may_write(fuse_ino_t node, off_t offset, const struct fuse_file_info *file)
+int may_write(fuse_ino_t node, off_t offset, const struct fuse_file_info *file)
 {
 	struct sfs_stat st;
 	int err = sfs_fstat(server.vol, file_of(node), &st);
@@ -75,6 +75,8 @@ static void serve_fallocate(fuse_req_t req, fuse_ino_t node, int mode, off_t off
 	int err = refuse_flags(ino_of(node),
 			       mode & ~FALLOC_FL_KEEP_SIZE ? PROTECTED : FS_IMMUTABLE_FL);
 
+	if (!err)
+		err = prepare_zeroing(file_of(node), mode, offset, len);
 	if (!err)
 		err = sfs_fallocate(server.vol, file_of(node), mode, offset, len);
 	if (!err && has_flags(ino_of(node), SYNCHRONOUS))

@@ -104,6 +104,7 @@ static int try_mount(const struct fuse_args *given, const char *dir, bool as_dev
 	struct fuse_session *session = NULL;
 
 	add_attr_requests(&ops);
+	add_clone_requests(&ops);
 	add_file_requests(&ops);
 	add_name_requests(&ops);
 	add_open_requests(&ops);

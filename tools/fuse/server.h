@@ -70,6 +70,12 @@ int commit_if_sync(uint32_t ino, int err);
 /* Answers with 0 or a negative errno. */
 void reply_status(fuse_req_t req, int err);
 
+/* clone.c. Call this before sfs_fallocate(), with the same arguments. */
+int prepare_zeroing(uint64_t file, int mode, off_t offset, off_t len);
+
+/* file.c */
+int may_write(fuse_ino_t node, off_t offset, const struct fuse_file_info *file);
+
 /* node.c */
 uint64_t file_of(fuse_ino_t node);
 uint32_t ino_of(fuse_ino_t node);
@@ -115,6 +121,7 @@ int acl_set_access(fuse_req_t req, uint32_t ino, const void *value, size_t size)
 
 /* Each of these files fills in the requests that it serves. */
 void add_attr_requests(struct fuse_lowlevel_ops *ops);
+void add_clone_requests(struct fuse_lowlevel_ops *ops);
 void add_file_requests(struct fuse_lowlevel_ops *ops);
 void add_name_requests(struct fuse_lowlevel_ops *ops);
 void add_open_requests(struct fuse_lowlevel_ops *ops);
