@@ -1,14 +1,86 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The kernel's implementation of core/platform.h: metadata writes, zeroing,
- * flushes, privilege and log messages.
+ * The kernel's implementation of core/platform.h: reading and writing metadata,
+ * zeroing, flushes, privilege and log messages.
  */
 #include <linux/bio.h>
+#include <linux/blk-cgroup.h>
+#include <linux/wait_bit.h>
 
 #include "simplefs.h"
 
 /* REQ_SYNC with REQ_IDLE exempts these writes from writeback throttling. */
 #define METADATA_WRITE	(REQ_OP_WRITE | REQ_META | REQ_SYNC | REQ_IDLE)
+
+/* How many reads have yet to call end_read(), on all mounts. */
+static atomic_t reads_in_flight;
+
+/*
+ * Allocates a bio that belongs to the root control group. Any task may have to
+ * wait for a commit, or for a block of metadata that another has asked for. If
+ * such I/O belonged to the task that happens to start it, the limits of that
+ * task's group would hold up the whole file system.
+ */
+static struct bio *alloc_root_bio(struct super_block *sb, unsigned short vecs, blk_opf_t opf)
+{
+	struct bio *bio = bio_alloc(sb->s_bdev, vecs, opf, GFP_NOFS);
+
+	rcu_read_lock();
+	bio_associate_blkg_from_css(bio, blkcg_root_css);
+	rcu_read_unlock();
+	return bio;
+}
+
+static void end_read(struct bio *bio)
+{
+	struct buffer_head *bh = bio->bi_private;
+
+	if (bio->bi_status == BLK_STS_OK)
+		set_buffer_uptodate(bh);
+	unlock_buffer(bh);
+	put_bh(bh);
+	bio_put(bio);
+	if (atomic_dec_and_test(&reads_in_flight))
+		wake_up_var(&reads_in_flight);
+}
+
+/* This does what sb_breadahead() does, but on behalf of the root control group. */
+void simplefs_start_read(struct super_block *sb, u32 block, enum simplefs_read_mode mode)
+{
+	struct buffer_head *bh = sb_getblk(sb, block);
+	struct bio *bio;
+
+	if (!bh)
+		return;
+	if (buffer_uptodate(bh) || !trylock_buffer(bh))
+		goto out_put;
+	if (buffer_uptodate(bh))
+		goto out_unlock;
+
+	bio = alloc_root_bio(sb, 1, REQ_OP_READ | REQ_META);
+	if (mode == SIMPLEFS_READ_AHEAD)
+		bio->bi_opf |= REQ_RAHEAD;
+	bio->bi_iter.bi_sector = simplefs_bytes(block) >> SECTOR_SHIFT;
+	__bio_add_page(bio, virt_to_page(bh->b_data), SIMPLEFS_BLOCK_SIZE,
+		       offset_in_page(bh->b_data));
+	/* The bio takes over the buffer's lock, and our reference. */
+	bio->bi_private = bh;
+	bio->bi_end_io = end_read;
+	atomic_inc(&reads_in_flight);
+	submit_bio(bio);
+	return;
+
+out_unlock:
+	unlock_buffer(bh);
+out_put:
+	brelse(bh);
+}
+
+/* A read ahead can outlast its mount, so call this before the module goes. */
+void simplefs_wait_for_reads(void)
+{
+	wait_var_event(&reads_in_flight, !atomic_read(&reads_in_flight));
+}
 
 /*
  * Adds a write of @data to @block to the batch. Adjacent blocks share a bio.
@@ -25,7 +97,7 @@ void simplefs_batch_add(struct simplefs_batch *batch, u32 block, void *data)
 	if (prev && bio_end_sector(prev) == sector &&
 	    bio_add_page(prev, page, SIMPLEFS_BLOCK_SIZE, offset))
 		return;
-	bio = bio_alloc(batch->sb->s_bdev, BIO_MAX_VECS, METADATA_WRITE, GFP_NOFS);
+	bio = alloc_root_bio(batch->sb, BIO_MAX_VECS, METADATA_WRITE);
 	/*
 	 * Flushes are always sent separately and never as REQ_PREFLUSH here,
 	 * because device-mapper can lose the error of such a flush.
@@ -57,9 +129,15 @@ int simplefs_write_zeros(struct super_block *sb, u32 block, u32 len)
 
 int simplefs_flush(struct super_block *sb)
 {
+	struct bio *bio;
+	int err;
+
 	if (!READ_ONCE(SIMPLEFS_SB(sb)->opts.policy.barrier))
 		return 0;
-	return blkdev_issue_flush(sb->s_bdev);
+	bio = alloc_root_bio(sb, 0, REQ_OP_WRITE | REQ_PREFLUSH);
+	err = submit_bio_wait(bio);
+	bio_put(bio);
+	return err;
 }
 
 bool simplefs_may_use_reserve(void)

@@ -152,6 +152,9 @@ static inline bool simplefs_wait_for_memory(int err)
 	return true;
 }
 
+/* platform.c */
+void simplefs_wait_for_reads(void);
+
 /* sync.c: when writeback and commits happen. */
 void simplefs_init_timers(struct simplefs_sb_info *sbi);
 void simplefs_restart_timers(struct simplefs_sb_info *sbi);

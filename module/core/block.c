@@ -18,6 +18,7 @@ struct buffer_head *simplefs_read_block(struct simplefs_fs *fs, u32 block)
 	 */
 	if (!bh && fs->full && !fs->no_readahead)
 		simplefs_read_ahead(fs, block, min(fs->nblocks / 1024, AHEAD_BLOCKS));
+	simplefs_start_read(fs->sb, block, SIMPLEFS_READ_NOW);
 	bh = sb_bread(fs->sb, block);
 	return bh ? bh : ERR_PTR(-EIO);
 }
@@ -29,7 +30,7 @@ void simplefs_read_ahead(struct simplefs_fs *fs, u32 block, u32 len)
 
 	blk_start_plug(&plug);
 	for (; len && block < fs->nblocks; len--)
-		sb_breadahead(fs->sb, block++);
+		simplefs_start_read(fs->sb, block++, SIMPLEFS_READ_AHEAD);
 	blk_finish_plug(&plug);
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Everything that the core needs from its environment: some kernel helpers,
- * which lib/shim imitates in user space, and six functions that the module and
+ * which lib/shim imitates in user space, and a few functions that the module and
  * the library each implement.
  */
 #ifndef SIMPLEFS_PLATFORM_H
@@ -29,6 +29,15 @@
 #else
 #include "shim.h"
 #endif
+
+/* Why a block is read. A device may drop a read ahead if it is busy. */
+enum simplefs_read_mode { SIMPLEFS_READ_NOW, SIMPLEFS_READ_AHEAD };
+
+/*
+ * Starts reading @block into the buffer cache, unless it is there or on its way.
+ * sb_bread() waits for the result, and reads the block itself if there is none.
+ */
+void simplefs_start_read(struct super_block *sb, u32 block, enum simplefs_read_mode mode);
 
 /*
  * A group of block writes that are waited for together. Start with a zeroed

@@ -306,6 +306,7 @@ module_init(simplefs_init);
 static void __exit simplefs_exit(void)
 {
 	unregister_filesystem(&simplefs_type);
+	simplefs_wait_for_reads();
 	simplefs_inode_cache_destroy();
 }
 module_exit(simplefs_exit);
