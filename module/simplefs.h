@@ -61,6 +61,13 @@ struct simplefs_sb_info {
 	struct work_struct write_behind_work;
 
 	/*
+	 * The freed blocks that the discard option has yet to discard, under
+	 * fs.lock; see vfs/discard.c.
+	 */
+	struct simplefs_bitmap to_discard;
+	struct delayed_work discard_work;
+
+	/*
 	 * The last small file that missed the cache, and how many files were
 	 * read ahead after it; see vfs/readahead.c.
 	 */

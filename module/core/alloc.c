@@ -173,6 +173,47 @@ void simplefs_unalloc(struct simplefs_fs *fs, u32 block, u32 len)
 }
 
 /*
+ * Keeps the free run of @len blocks at @block from being allocated, so that it
+ * can be discarded without fs->lock. It still counts as free space. The caller
+ * holds fs->withhold_mutex until it has called simplefs_give_back().
+ *
+ * Writeback cannot wait for the blocks that were reserved for it, so @len must
+ * not exceed simplefs_available().
+ */
+int simplefs_withhold(struct simplefs_fs *fs, u32 block, u32 len)
+{
+	int err;
+
+	lockdep_assert_held(&fs->withhold_mutex);
+	simplefs_assert_exclusive(fs);
+
+	err = simplefs_bitmap_set(&fs->used, block, block + len);
+	if (err)
+		return err;
+	WRITE_ONCE(fs->withheld, len);
+	return 0;
+}
+
+/* Undoes simplefs_withhold(). */
+void simplefs_give_back(struct simplefs_fs *fs, u32 block, u32 len)
+{
+	lockdep_assert_held(&fs->withhold_mutex);
+	simplefs_assert_exclusive(fs);
+
+	simplefs_unalloc(fs, block, len);
+	WRITE_ONCE(fs->withheld, 0);
+}
+
+/* Waits until the blocks that are withheld now, if any, have been given back. */
+void simplefs_wait_for_withheld(struct simplefs_fs *fs)
+{
+	simplefs_assert_unlocked(fs);
+
+	mutex_lock(&fs->withhold_mutex);
+	mutex_unlock(&fs->withhold_mutex);
+}
+
+/*
  * Allocates a metadata block, and returns a zeroed buffer for it or an
  * ERR_PTR(). The caller must pass the buffer to simplefs_dirty() or to
  * simplefs_drop_block().
@@ -255,6 +296,8 @@ void simplefs_freed_release(struct simplefs_fs *fs, struct list_head *freed)
 		released++;
 		simplefs_unalloc(fs, run->block, run->len);
 		fs->freeing -= run->len;
+		if (fs->released)
+			fs->released(fs, run->block, run->len);
 		list_del(&run->list);
 		kfree(run);
 	}

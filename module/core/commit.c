@@ -55,13 +55,9 @@ int simplefs_write_pins(struct simplefs_fs *fs, struct list_head *pins, enum sim
 	return 0;
 }
 
-/* Discards the blocks on @freed, if so configured, and makes them reusable. */
+/* Makes the blocks on @freed reusable. */
 static void release_freed(struct simplefs_fs *fs, struct list_head *freed)
 {
-	if (list_empty(freed))
-		return;
-	if (fs->discard)
-		fs->discard(fs, freed);
 	while (!list_empty(freed)) {
 		down_write(&fs->lock);
 		simplefs_freed_release(fs, freed);
@@ -481,6 +477,48 @@ int simplefs_empty_log(struct simplefs_fs *fs)
 		err = checkpoint(fs);
 	mutex_unlock(&fs->journal.mutex);
 	return err;
+}
+
+/* Returns whether the caller lacks @want blocks, and more than a discard keeps them. */
+static bool log_could_help(struct simplefs_fs *fs, u32 want)
+{
+	bool helps;
+
+	down_read(&fs->lock);
+	helps = simplefs_is_scarce(fs, want) && (fs->freeing || fs->unsharing);
+	up_read(&fs->lock);
+	return helps;
+}
+
+/*
+ * Makes freed blocks reusable, for a caller that lacks @want blocks. It takes
+ * only as many of these steps as that needs: a commit, which releases data
+ * blocks; a checkpoint, which releases metadata blocks and costs two more
+ * flushes; and a wait for the blocks that are being discarded.
+ */
+int simplefs_win_back(struct simplefs_fs *fs, u32 want)
+{
+	struct simplefs_journal *j = &fs->journal;
+	bool scarce;
+	int err = 0;
+
+	simplefs_assert_unlocked(fs);
+
+	mutex_lock(&j->mutex);
+	if (log_could_help(fs, want))
+		err = commit_when_released(fs, j->tid, SIMPLEFS_METADATA_ONLY);
+	if (!err && !list_empty(&j->freed_logged) && log_could_help(fs, want))
+		err = checkpoint(fs);
+	mutex_unlock(&j->mutex);
+	if (err)
+		return err;
+
+	down_read(&fs->lock);
+	scarce = simplefs_is_scarce(fs, want);
+	up_read(&fs->lock);
+	if (scarce)
+		simplefs_wait_for_withheld(fs);
+	return 0;
 }
 
 /*

@@ -10,10 +10,13 @@
  *
  *	i_rwsem > invalidate_lock > folio lock > journal.mutex > fs->lock
  *
- * In the module, nothing waits for file data while it holds journal.mutex or
- * fs->lock. Beginning an operation may wait for a commit, and a commit may wait
- * for a file's writeback (see hold.c), so no operation begins under a folio
- * lock. A function that needs one of our two locks says so with an assertion.
+ * fs->withhold_mutex has the same place in that order as journal.mutex.
+ *
+ * In the module, nothing waits for file data or a discard while it holds
+ * journal.mutex or fs->lock. Beginning an operation may wait for a commit, and
+ * a commit may wait for a file's writeback (see hold.c), so no operation begins
+ * under a folio lock. A function that needs one of our two locks says so with
+ * an assertion.
  *
  * Glossary:
  *
@@ -274,8 +277,8 @@ struct simplefs_fs {
 	 * later batch, or @end.
 	 */
 	u32 (*next_batch)(struct simplefs_fs *fs, u32 ino, u32 end);
-	/* Optional. Called with freed blocks just before their release. */
-	void (*discard)(struct simplefs_fs *fs, struct list_head *freed);
+	/* Optional. Called under fs->lock when freed blocks become reusable. */
+	void (*released)(struct simplefs_fs *fs, u32 block, u32 len);
 	/*
 	 * Called under fs->lock when a commit starts to wait for the files on
 	 * journal.holders. It should start their writeback at once.
@@ -328,6 +331,9 @@ struct simplefs_fs {
 	u32 reserved;
 	u32 freeing;		/* blocks freed but not yet reusable */
 	u64 unsharing;		/* counts in @shares that wait to fall */
+	u32 withheld;		/* free blocks that are being discarded */
+	/* Held for as long as any block is withheld. See alloc.c. */
+	struct mutex withhold_mutex;
 	u32 lowest_block, lowest_ino;	/* nothing below these is free */
 	/*
 	 * Entry N is the block where the search for 2^N contiguous free blocks

@@ -16,11 +16,11 @@ static inline u32 simplefs_available(const struct simplefs_fs *fs)
 
 /*
  * Returns the free count for statfs, which includes blocks that have been freed
- * but cannot be reused until a commit or a checkpoint.
+ * but cannot be reused until a commit, a checkpoint or a discard has ended.
  */
 static inline u32 simplefs_free_blocks(const struct simplefs_fs *fs)
 {
-	return simplefs_available(fs) + fs->freeing;
+	return simplefs_available(fs) + fs->freeing + fs->withheld;
 }
 
 /*
@@ -53,18 +53,27 @@ static inline u32 simplefs_callers_part(const struct simplefs_fs *fs, u32 free)
  * Returns how many blocks the calling task may take now. Ask this before taking
  * or reserving a block, but not when allocating one that was reserved earlier:
  * any task may have to write back another's data.
+ *
+ * Blocks that are not reusable yet count towards root's reserve, since root can
+ * wait for them. So other users need not.
  */
 static inline u32 simplefs_allowance(const struct simplefs_fs *fs)
 {
-	return simplefs_callers_part(fs, simplefs_available(fs));
+	return min(simplefs_available(fs), simplefs_callers_part(fs, simplefs_free_blocks(fs)));
 }
 
-/* Returns whether a commit and a checkpoint might give the caller more room. */
+/* Returns whether simplefs_win_back() might give the caller more room. */
 static inline bool simplefs_reclaim_helps(const struct simplefs_fs *fs)
 {
 	if (fs->unsharing)
 		return true;
-	return fs->freeing && simplefs_callers_part(fs, simplefs_free_blocks(fs));
+	return simplefs_callers_part(fs, simplefs_free_blocks(fs)) > simplefs_available(fs);
+}
+
+/* Returns whether the caller should call simplefs_win_back() to get @want blocks. */
+static inline bool simplefs_is_scarce(const struct simplefs_fs *fs, u32 want)
+{
+	return simplefs_allowance(fs) < want && simplefs_reclaim_helps(fs);
 }
 
 /*
@@ -82,6 +91,9 @@ struct buffer_head *simplefs_new_block(struct simplefs_fs *fs);
 void simplefs_drop_block(struct simplefs_fs *fs, struct buffer_head *bh);
 int simplefs_alloc_run(struct simplefs_fs *fs, u32 goal, u32 window, struct simplefs_extent *ext);
 void simplefs_unalloc(struct simplefs_fs *fs, u32 block, u32 len);
+int simplefs_withhold(struct simplefs_fs *fs, u32 block, u32 len);
+void simplefs_give_back(struct simplefs_fs *fs, u32 block, u32 len);
+void simplefs_wait_for_withheld(struct simplefs_fs *fs);
 
 /*
  * An entry in a list of blocks that have been freed but are not yet safe to

@@ -110,8 +110,8 @@ int simplefs_prepare_operation(struct simplefs_fs *fs)
  * with room in the transaction for the largest operation.
  *
  * @want is how many blocks the operation may allocate. If fewer are available,
- * this first commits and checkpoints to release freed blocks, so that the
- * operation gets -ENOSPC only when the disk is really full.
+ * this first wins back the freed blocks, so that the operation gets -ENOSPC only
+ * when the disk is really full.
  *
  * A commit needs journal.mutex, which comes before fs->lock in the lock order,
  * so fs->lock is dropped for it. Other operations may take the room or the
@@ -131,13 +131,13 @@ int simplefs_begin(struct simplefs_fs *fs, u32 want)
 			up_write(&fs->lock);
 			return err;
 		}
-		scarce = simplefs_reclaim_helps(fs) && simplefs_allowance(fs) < want;
+		scarce = simplefs_is_scarce(fs, want);
 		if (!scarce && simplefs_has_room(fs, SIMPLEFS_OP_BLOCKS))
 			return 0;
 		up_write(&fs->lock);
 
 		if (scarce)
-			err = simplefs_empty_log(fs);
+			err = simplefs_win_back(fs, want);
 		else
 			err = simplefs_make_room(fs);
 		if (err)
@@ -171,10 +171,7 @@ bool simplefs_could_begin(struct simplefs_fs *fs)
 	return room;
 }
 
-/*
- * If the disk is nearly full, commits and checkpoints so that recently freed
- * blocks become available.
- */
+/* If the disk is nearly full, makes recently freed blocks available. */
 int simplefs_reclaim(struct simplefs_fs *fs)
 {
 	int err;

@@ -44,6 +44,7 @@ int simplefs_load(struct simplefs_fs *fs)
 	int err;
 
 	init_rwsem(&fs->lock);
+	mutex_init(&fs->withhold_mutex);
 	simplefs_bitmap_init(&fs->used);
 	simplefs_counts_init(&fs->shares);
 	simplefs_bitmap_init(&fs->shareable);

@@ -1,84 +1,201 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Discarding free blocks: as they are freed, with the discard option, or all at
- * once for fstrim.
+ * Discarding free blocks: all at once for fstrim, or, with the discard option,
+ * in a worker after the commit that frees them.
+ *
+ * A discard can take seconds, so no lock that others need is held across it.
+ * Instead one free run at a time is withheld from the allocator, discarded and
+ * given back. Only a writer that finds no other room waits for that.
  */
+#include <linux/freezer.h>
+#include <linux/mount.h>
 #include <linux/uaccess.h>
 
 #include "vfs.h"
 
 /*
- * fstrim holds fs->lock during a discard, so it discards at most this many
- * blocks at once, unless the user's minimum length is larger.
+ * One step searches and discards at most this many blocks, unless the user's
+ * minimum length is larger.
  */
 #define TRIM_STEP	(1U << 16)
+/* While the file system is frozen, the worker tries again this often. */
+#define FROZEN_INTERVAL	HZ
+
+/* A request to discard the free runs of at least @min_len blocks in a range. */
+struct trim {
+	u32 next, end;		/* what is left of the range */
+	u32 min_len;
+	u32 discarded;		/* how many blocks so far */
+};
 
 /*
- * Discards the runs on @freed, if the discard option is on. They cannot be
- * reallocated until this returns. Errors are ignored, since a discard is only a
- * hint.
+ * Advances @trim past its next free run, and returns the length of that run, or
+ * 0 if it is not to be discarded. A run is cut at half of the available blocks,
+ * so that writers can go on with the other half.
  */
-void simplefs_discard_freed(struct simplefs_fs *fs, struct list_head *freed)
+static u32 pass_free_run(struct simplefs_fs *fs, struct trim *trim)
 {
-	struct simplefs_run *run;
-	struct bio *last = NULL;
-	struct blk_plug plug;
+	u32 most = max(trim->min_len, min(simplefs_available(fs) / 2, TRIM_STEP));
+	u32 block = trim->next, len;
 
-	simplefs_assert_log_locked(fs);
-	simplefs_assert_unlocked(fs);
+	simplefs_assert_locked(fs);
 
-	if (!READ_ONCE(SIMPLEFS_SB(fs->sb)->opts.policy.discard))
-		return;
-	blk_start_plug(&plug);
-	list_for_each_entry(run, freed, list)
-		__blkdev_issue_discard(fs->sb->s_bdev, simplefs_bytes(run->block) >> SECTOR_SHIFT,
-				       simplefs_bytes(run->len) >> SECTOR_SHIFT, GFP_NOFS, &last);
-	blk_finish_plug(&plug);
-	if (last) {
-		submit_bio_wait(last);
-		bio_put(last);
+	block = simplefs_bitmap_next_clear(&fs->used, block,
+					   block + min(trim->end - block, TRIM_STEP));
+	trim->next = simplefs_bitmap_next_set(&fs->used, block,
+					      block + min(trim->end - block, most));
+	len = trim->next - block;
+	return len >= trim->min_len && len <= simplefs_available(fs) ? len : 0;
+}
+
+/* Advances @trim, and discards at most one run on the way. */
+static int trim_step(struct simplefs_sb_info *sbi, struct trim *trim)
+{
+	struct simplefs_fs *fs = &sbi->fs;
+	u32 from = trim->next, block, len;
+	int err;
+
+	mutex_lock(&fs->withhold_mutex);
+	down_write(&fs->lock);
+	len = pass_free_run(fs, trim);
+	block = trim->next - len;
+	simplefs_bitmap_clear(&sbi->to_discard, from, trim->next);
+	err = simplefs_aborted(fs->sb);
+	if (!err)
+		err = simplefs_withhold(fs, block, len);
+	up_write(&fs->lock);
+
+	if (!err && len) {
+		err = sb_issue_discard(fs->sb, block, len, GFP_NOFS, 0);
+		trim->discarded += len;
+		down_write(&fs->lock);
+		simplefs_give_back(fs, block, len);
+		up_write(&fs->lock);
 	}
+	mutex_unlock(&fs->withhold_mutex);
+	return err;
 }
 
 /*
- * Discards the free runs of at least @min_len blocks from @block up to @end.
- * Returns the number of blocks discarded, or an error.
+ * Discards the first run of sbi->to_discard that is still free. Returns false if
+ * the set was empty. Errors are ignored, since a discard is only a hint.
  */
-static s64 discard_free(struct simplefs_fs *fs, u32 block, u32 end, u32 min_len)
+static bool discard_freed_run(struct simplefs_sb_info *sbi)
 {
-	s64 total = 0;
-	int err = 0;
+	struct simplefs_fs *fs = &sbi->fs;
+	struct trim trim = { .min_len = 1 };
+	u32 limit;
 
-	while (block < end && !err) {
-		u32 len;
+	down_read(&fs->lock);
+	trim.next = simplefs_bitmap_next_set(&sbi->to_discard, 0, fs->nblocks);
+	limit = trim.next + min(fs->nblocks - trim.next, TRIM_STEP);
+	trim.end = simplefs_bitmap_next_clear(&sbi->to_discard, trim.next, limit);
+	up_read(&fs->lock);
+	if (trim.next == trim.end)
+		return false;
+	trim_step(sbi, &trim);
+	return true;
+}
 
-		down_read(&fs->lock);
-		block = simplefs_bitmap_next_clear(&fs->used, block, end);
-		len = min(end - block, max(min_len, TRIM_STEP));
-		len = simplefs_bitmap_next_set(&fs->used, block, block + len) - block;
-		err = fs->error;
-		if (!err && len >= min_len) {
-			err = sb_issue_discard(fs->sb, block, len, GFP_NOFS, 0);
-			total += len;
-		}
-		up_read(&fs->lock);
-		block += len;
+/*
+ * Makes one discard, and queues itself for the next. So a suspend or a freeze
+ * waits for no more than one.
+ */
+static void discard_worker(struct work_struct *work)
+{
+	struct simplefs_sb_info *sbi = container_of(work, typeof(*sbi), discard_work.work);
+
+	if (!sb_start_write_trylock(sbi->fs.sb)) {
+		queue_delayed_work(system_freezable_wq, &sbi->discard_work, FROZEN_INTERVAL);
+		return;
+	}
+	if (discard_freed_run(sbi))
+		queue_delayed_work(system_freezable_wq, &sbi->discard_work, 0);
+	sb_end_write(sbi->fs.sb);
+}
+
+/*
+ * Hands blocks that have just become reusable to the worker, if the discard
+ * option is on. Those that are allocated before it gets to them are skipped.
+ */
+static void discard_soon(struct simplefs_fs *fs, u32 block, u32 len)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(fs->sb);
+
+	simplefs_assert_exclusive(fs);
+
+	if (!READ_ONCE(sbi->opts.policy.discard))
+		return;
+	if (simplefs_bitmap_set(&sbi->to_discard, block, block + len) == 0)
+		queue_delayed_work(system_freezable_wq, &sbi->discard_work, 0);
+}
+
+void simplefs_init_discards(struct simplefs_sb_info *sbi)
+{
+	simplefs_bitmap_init(&sbi->to_discard);
+	INIT_DELAYED_WORK(&sbi->discard_work, discard_worker);
+	sbi->fs.released = discard_soon;
+}
+
+/*
+ * Stops the worker, and makes the discards that it has left. Call this once the
+ * mount is read-only. None may come later, since fsck could then use the blocks.
+ */
+void simplefs_finish_discards(struct simplefs_sb_info *sbi)
+{
+	cancel_delayed_work_sync(&sbi->discard_work);
+	while (sbi->to_discard.count && discard_freed_run(sbi))
+		cond_resched();
+	simplefs_bitmap_destroy(&sbi->to_discard);
+}
+
+/*
+ * Does all of @trim. Write access is taken anew for each step, so that freezing
+ * the file system, or the tasks for a suspend, waits for one discard at most.
+ */
+static int trim_all(struct file *file, struct trim *trim)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(file_inode(file)->i_sb);
+
+	while (trim->next < trim->end) {
+		int err = mnt_want_write_file(file);
+
+		if (err)
+			return err;
+		err = trim_step(sbi, trim);
+		mnt_drop_write_file(file);
+		if (err)
+			return err;
 		if (fatal_signal_pending(current))
 			return -EINTR;
-		cond_resched();
+		try_to_freeze();
+		simplefs_yield_lock(&sbi->fs);
 	}
-	if (err)
-		return err;
-	return total;
+	return 0;
 }
 
-int simplefs_fitrim(struct simplefs_fs *fs, void __user *arg)
+/* Commits and checkpoints, so that recently freed blocks show as free. */
+static int release_freed_blocks(struct file *file)
 {
+	int err = mnt_want_write_file(file);
+
+	if (err)
+		return err;
+	err = simplefs_empty_log(simplefs_fs(file_inode(file)->i_sb));
+	mnt_drop_write_file(file);
+	return err;
+}
+
+int simplefs_fitrim(struct file *file, void __user *arg)
+{
+	struct simplefs_fs *fs = simplefs_fs(file_inode(file)->i_sb);
 	u64 size = simplefs_bytes(fs->nblocks);
 	struct fstrim_range range;
-	u32 first, end;
-	s64 ret;
+	struct trim trim = { };
+	int err;
 
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
 	if (!bdev_max_discard_sectors(fs->sb->s_bdev))
 		return -EOPNOTSUPP;
 	if (copy_from_user(&range, arg, sizeof(range)))
@@ -86,16 +203,16 @@ int simplefs_fitrim(struct simplefs_fs *fs, void __user *arg)
 	if (range.start >= size || range.len < SIMPLEFS_BLOCK_SIZE || range.minlen > size)
 		return -EINVAL;
 	range.minlen = max3(range.minlen, (u64)bdev_discard_granularity(fs->sb->s_bdev), 1ULL);
-	first = max(simplefs_blocks_for(range.start), fs->data_start);
-	end = (range.start + min(range.len, size - range.start)) >> SIMPLEFS_BLOCK_BITS;
+	trim.next = max(simplefs_blocks_for(range.start), fs->data_start);
+	trim.end = (range.start + min(range.len, size - range.start)) >> SIMPLEFS_BLOCK_BITS;
+	trim.min_len = simplefs_blocks_for(range.minlen);
 
-	/* Commit and checkpoint, so that recently freed blocks show as free. */
-	ret = simplefs_empty_log(fs);
-	if (ret)
-		return ret;
-	ret = discard_free(fs, first, end, simplefs_blocks_for(range.minlen));
-	if (ret < 0)
-		return ret;
-	range.len = simplefs_bytes(ret);
+	err = release_freed_blocks(file);
+	if (err)
+		return err;
+	err = trim_all(file, &trim);
+	if (err)
+		return err;
+	range.len = simplefs_bytes(trim.discarded);
 	return copy_to_user(arg, &range, sizeof(range)) ? -EFAULT : 0;
 }

@@ -130,7 +130,7 @@ long simplefs_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	case FS_IOC_SETFSLABEL:
 		return as_writer(file, CAP_SYS_ADMIN, set_label, user);
 	case FITRIM:
-		return as_writer(file, CAP_SYS_ADMIN, simplefs_fitrim, user);
+		return simplefs_fitrim(file, user);
 	case SIMPLEFS_IOC_GROW:
 		return as_writer(file, CAP_SYS_RESOURCE, grow, user);
 	default:

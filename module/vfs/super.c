@@ -43,6 +43,7 @@ static void simplefs_put_super(struct super_block *sb)
 	simplefs_stop_data(sb);
 	simplefs_stop_timers(sbi);
 	simplefs_make_read_only(&sbi->fs);
+	simplefs_finish_discards(sbi);
 	simplefs_unload(&sbi->fs);
 	/*
 	 * Our writes bypassed the block device's page cache, so drop what it
@@ -106,7 +107,9 @@ static int remount_read_only(struct super_block *sb)
 
 	if (err)
 		return err;
-	return simplefs_make_read_only(simplefs_fs(sb));
+	err = simplefs_make_read_only(simplefs_fs(sb));
+	simplefs_finish_discards(SIMPLEFS_SB(sb));
+	return err;
 }
 
 int simplefs_reconfigure(struct fs_context *fc)
@@ -197,11 +200,11 @@ static int alloc_sb_info(struct super_block *sb, const struct simplefs_options *
 	if (!sbi)
 		return -ENOMEM;
 	simplefs_init_timers(sbi);
+	simplefs_init_discards(sbi);
 	sbi->opts = *opts;
 	sbi->fs.sb = sb;
 	sbi->fs.device_blocks = sb_bdev_nr_blocks(sb);
 	sbi->fs.show_bare = opts->bare;
-	sbi->fs.discard = simplefs_discard_freed;
 
 	sb->s_fs_info = sbi;
 	err = simplefs_start_data(sb);

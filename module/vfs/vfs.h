@@ -34,8 +34,9 @@ int simplefs_init_fs_context(struct fs_context *fc);
 int simplefs_show_options(struct seq_file *seq, struct dentry *root);
 
 /* discard.c */
-void simplefs_discard_freed(struct simplefs_fs *fs, struct list_head *freed);
-int simplefs_fitrim(struct simplefs_fs *fs, void __user *arg);
+void simplefs_init_discards(struct simplefs_sb_info *sbi);
+void simplefs_finish_discards(struct simplefs_sb_info *sbi);
+int simplefs_fitrim(struct file *file, void __user *arg);
 
 /* inode.c */
 int simplefs_inode_cache_create(void);
