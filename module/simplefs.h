@@ -59,6 +59,12 @@ struct simplefs_sb_info {
 	/* The timers for writeback and commits; see sync.c. */
 	struct delayed_work writeback_work, commit_work, idle_work;
 	struct work_struct write_behind_work;
+	/* Serializes the two works that start writeback. */
+	struct mutex writeback_mutex;
+	/* Protects the next two fields, and each inode's dirty_link. */
+	spinlock_t dirty_lock;
+	struct list_head dirty_files;
+	struct simplefs_inode_info *writing;
 
 	/*
 	 * The freed blocks that the discard option has yet to discard, under
@@ -85,6 +91,8 @@ struct simplefs_inode_info {
 	bool tail_zeroed;	/* the last block has only zeros past EOF */
 	/* Set from a truncation to zero until the rewritten file is closed. */
 	bool truncated_to_zero;
+
+	struct list_head dirty_link;	/* in dirty_files; see sync.c */
 
 	/*
 	 * For writeback after a rename over another file; see data/replace.c.
@@ -167,7 +175,8 @@ void simplefs_init_timers(struct simplefs_sb_info *sbi);
 void simplefs_restart_timers(struct simplefs_sb_info *sbi);
 void simplefs_stop_timers(struct simplefs_sb_info *sbi);
 void simplefs_commit_soon(struct super_block *sb);
-void simplefs_write_soon(struct super_block *sb);
+void simplefs_write_soon(struct inode *inode);
+void simplefs_forget_dirty(struct inode *inode);
 void simplefs_write_behind(struct super_block *sb, loff_t start, loff_t end);
 int simplefs_begin_nofail(struct super_block *sb);
 void simplefs_done(struct super_block *sb);

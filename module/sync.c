@@ -7,6 +7,7 @@
  * slow disk, and a commit does not wait for it, but includes whatever is
  * published so far.
  */
+#include <linux/wait_bit.h>
 #include <linux/writeback.h>
 
 #include "simplefs.h"
@@ -67,6 +68,75 @@ void simplefs_commit_soon(struct super_block *sb)
 		queue_delayed_work(system_freezable_wq, &sbi->commit_work, commit_interval(sbi));
 }
 
+/* Starts writing the data that is dirty in @inode now, but none that comes later. */
+static void write_file(struct inode *inode)
+{
+	struct writeback_control wbc = {
+		.sync_mode		= WB_SYNC_NONE,
+		.tagged_writepages	= 1,
+		.nr_to_write		= LONG_MAX,
+		.range_end		= LLONG_MAX,
+	};
+
+	if (!mapping_tagged(inode->i_mapping, PAGECACHE_TAG_DIRTY))
+		return;
+	wbc_attach_fdatawrite_inode(&wbc, inode);
+	inode->i_mapping->a_ops->writepages(inode->i_mapping, &wbc);
+	wbc_detach_inode(&wbc);
+	/* A dirty folio is skipped while an earlier write of it is in flight. */
+	if (mapping_tagged(inode->i_mapping, PAGECACHE_TAG_DIRTY))
+		simplefs_write_soon(inode);
+}
+
+/*
+ * Removes the first of @files, and makes it the file that is being written.
+ * Returns that, or NULL if @files is empty.
+ */
+static struct simplefs_inode_info *next_file(struct simplefs_sb_info *sbi, struct list_head *files)
+{
+	struct simplefs_inode_info *si;
+
+	spin_lock(&sbi->dirty_lock);
+	si = list_first_entry_or_null(files, struct simplefs_inode_info, dirty_link);
+	if (si)
+		list_del_init(&si->dirty_link);
+	WRITE_ONCE(sbi->writing, si);
+	spin_unlock(&sbi->dirty_lock);
+	/* This pairs with simplefs_write_soon(), and wake_up_var() needs it too. */
+	smp_mb();
+	wake_up_var(&sbi->writing);
+	return si;
+}
+
+/*
+ * Starts writing every file that has been dirtied since the last call.
+ *
+ * writeback_inodes_sb() would do that without a list of ours, but it needs
+ * s_umount. A remount would then wait for minutes on a slow disk.
+ */
+static void write_dirty_files(struct simplefs_sb_info *sbi)
+{
+	/* Reclaim must not evict the file that we write, and so wait for us. */
+	unsigned int nofs = memalloc_nofs_save();
+	struct simplefs_inode_info *si;
+	struct blk_plug plug;
+	LIST_HEAD(files);
+
+	mutex_lock(&sbi->writeback_mutex);
+	spin_lock(&sbi->dirty_lock);
+	list_splice_init(&sbi->dirty_files, &files);
+	spin_unlock(&sbi->dirty_lock);
+
+	blk_start_plug(&plug);
+	while ((si = next_file(sbi, &files))) {
+		write_file(&si->vfs);
+		cond_resched();
+	}
+	blk_finish_plug(&plug);
+	mutex_unlock(&sbi->writeback_mutex);
+	memalloc_nofs_restore(nofs);
+}
+
 /*
  * Writes back all dirty data, and schedules a commit a tenth of the commit
  * interval later, by when the writes have probably completed.
@@ -74,36 +144,61 @@ void simplefs_commit_soon(struct super_block *sb)
 static void writeback_worker(struct work_struct *work)
 {
 	struct simplefs_sb_info *sbi = container_of(work, typeof(*sbi), writeback_work.work);
-	struct super_block *sb = sbi->fs.sb;
 
-	/* An unmount holds s_umount and waits for this work, so don't block. */
-	if (!down_read_trylock(&sb->s_umount)) {
-		simplefs_write_soon(sb);
-		return;
-	}
-	writeback_inodes_sb(sb, WB_REASON_PERIODIC);
-	up_read(&sb->s_umount);
+	write_dirty_files(sbi);
 	mod_delayed_work(system_freezable_wq, &sbi->commit_work, commit_interval(sbi) / 10);
 }
 
 /*
- * Schedules writeback. Call this after dirtying the page cache. The work is not
+ * Starts the timer for writeback, unless it is running. The work is not
  * freezable, since the freezer would then wait for a slow disk to finish.
  */
-void simplefs_write_soon(struct super_block *sb)
+static void start_writeback_timer(struct simplefs_sb_info *sbi)
 {
-	struct simplefs_sb_info *sbi = SIMPLEFS_SB(sb);
 	unsigned long interval = commit_interval(sbi);
 
 	if (!delayed_work_pending(&sbi->writeback_work))
 		queue_delayed_work(system_dfl_wq, &sbi->writeback_work, interval - interval / 10);
 }
 
+/* Schedules writeback of @inode. Call this after dirtying its page cache. */
+void simplefs_write_soon(struct inode *inode)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(inode->i_sb);
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+
+	/* If the file is still listed, its writeback will see the dirty folios. */
+	smp_mb();
+	if (list_empty(&si->dirty_link)) {
+		spin_lock(&sbi->dirty_lock);
+		list_move_tail(&si->dirty_link, &sbi->dirty_files);
+		spin_unlock(&sbi->dirty_lock);
+	}
+	start_writeback_timer(sbi);
+}
+
+/*
+ * Keeps timed writeback away from an inode that is being evicted. The list holds
+ * no references, since one would keep a removed file's space in use.
+ */
+void simplefs_forget_dirty(struct inode *inode)
+{
+	struct simplefs_sb_info *sbi = SIMPLEFS_SB(inode->i_sb);
+	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
+
+	spin_lock(&sbi->dirty_lock);
+	while (sbi->writing == si) {
+		spin_unlock(&sbi->dirty_lock);
+		wait_var_event(&sbi->writing, READ_ONCE(sbi->writing) != si);
+		spin_lock(&sbi->dirty_lock);
+	}
+	list_del_init(&si->dirty_link);
+	spin_unlock(&sbi->dirty_lock);
+}
+
 static void write_behind_worker(struct work_struct *work)
 {
-	struct simplefs_sb_info *sbi = container_of(work, typeof(*sbi), write_behind_work);
-
-	try_to_writeback_inodes_sb(sbi->fs.sb, WB_REASON_BACKGROUND);
+	write_dirty_files(container_of(work, struct simplefs_sb_info, write_behind_work));
 }
 
 /*
@@ -123,13 +218,16 @@ void simplefs_init_timers(struct simplefs_sb_info *sbi)
 	INIT_DELAYED_WORK(&sbi->idle_work, idle_worker);
 	INIT_DELAYED_WORK(&sbi->writeback_work, writeback_worker);
 	INIT_WORK(&sbi->write_behind_work, write_behind_worker);
+	mutex_init(&sbi->writeback_mutex);
+	spin_lock_init(&sbi->dirty_lock);
+	INIT_LIST_HEAD(&sbi->dirty_files);
 }
 
 /* Restarts pending timers after a remount, which may change the interval. */
 void simplefs_restart_timers(struct simplefs_sb_info *sbi)
 {
 	if (cancel_delayed_work(&sbi->writeback_work))
-		simplefs_write_soon(sbi->fs.sb);
+		start_writeback_timer(sbi);
 	if (cancel_delayed_work(&sbi->commit_work))
 		simplefs_commit_soon(sbi->fs.sb);
 }

@@ -127,8 +127,11 @@ const char *simplefs_why_read_only(struct simplefs_fs *fs)
 		return "the bare option shows an image read-only";
 	if (fs->features & ~SIMPLEFS_RO_COMPAT_KNOWN)
 		return "writing to this image needs a newer simplefs";
-	/* If fsck has written to the device, our state in memory is stale. */
-	if (fs->full && was_repaired(fs))
+	/*
+	 * fsck may write to the device while the mount is read-only. Our state in
+	 * memory is then stale.
+	 */
+	if (fs->full && !fs->writable && was_repaired(fs))
 		return "the image was repaired while mounted; unmount, or reboot";
 	return NULL;
 }

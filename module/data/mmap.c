@@ -35,7 +35,7 @@ static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 		ret = VM_FAULT_SIGBUS;
 	sb_end_pagefault(inode->i_sb);
 
-	simplefs_write_soon(inode->i_sb);
+	simplefs_write_soon(inode);
 	return ret;
 }
 

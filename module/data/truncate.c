@@ -26,7 +26,7 @@ void simplefs_lock_data(struct inode *inode)
 void simplefs_unlock_data(struct inode *inode)
 {
 	filemap_invalidate_unlock(inode->i_mapping);
-	simplefs_write_soon(inode->i_sb);
+	simplefs_write_soon(inode);
 	simplefs_commit_soon(inode->i_sb);
 }
 

@@ -80,7 +80,7 @@ ssize_t simplefs_buffered_write(struct kiocb *iocb, struct iov_iter *from)
 	if (ret <= 0)
 		return ret;
 
-	simplefs_write_soon(inode->i_sb);
+	simplefs_write_soon(inode);
 	simplefs_write_behind(inode->i_sb, iocb->ki_pos - ret, iocb->ki_pos);
 	return generic_write_sync(iocb, ret);
 }

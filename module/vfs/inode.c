@@ -29,6 +29,7 @@ struct inode *simplefs_alloc_inode(struct super_block *sb)
 	if (!si)
 		return NULL;
 	memset(si, 0, offsetof(struct simplefs_inode_info, vfs));
+	INIT_LIST_HEAD(&si->dirty_link);
 	inode_init_once(&si->vfs);
 	return &si->vfs;
 }
@@ -333,6 +334,7 @@ static void delete_in_core(struct inode *inode)
 
 void simplefs_evict_inode(struct inode *inode)
 {
+	simplefs_forget_dirty(inode);
 	simplefs_evict_mapping(inode);
 	if (!inode->i_nlink)
 		delete_in_core(inode);
