@@ -26,6 +26,7 @@
 
 #define SECTOR_SIZE	512
 #define MAX_HELD	256	/* twice the driver's queue */
+#define RECHECK		50000	/* microseconds between the calls of ->is_held() */
 #define MILLION		1000000
 
 static struct held {
@@ -145,7 +146,10 @@ static long complete_due(void)
 		wait = first->due - microseconds();
 		if (wait > 0)
 			return wait;
-		complete(first);
+		if (served.is_held && served.is_held(&first->request))
+			first->due = microseconds() + RECHECK;
+		else
+			complete(first);
 	}
 	return 0;
 }

@@ -35,6 +35,8 @@ struct served {
 	size_t size;
 	bool fua;		/* the device offers FUA */
 	void (*arrive)(struct request *request);
+	/* Optional. A request with a delay does not complete while this is true of it. */
+	bool (*is_held)(const struct request *request);
 	/* Optional. It runs before the kernel hears of the completion. */
 	void (*complete)(const struct request *request);
 };

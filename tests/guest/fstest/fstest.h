@@ -95,6 +95,14 @@ void sound_disk(void);
 void hold_disk(void);
 void release_disk(void);
 
+/* gate.c: a disk that can hold one type of request, such as NBD_CMD_TRIM. */
+void start_gate(void);
+void stop_gate(void);
+void close_gate(int type);
+void await_at_gate(void);
+void pass_gate(void);
+void open_gate(void);
+
 /* async.c: asynchronous I/O. */
 void submit_read(int fd, char *buf, size_t len, off_t offset);
 void submit_write(int fd, const char *buf, size_t len, off_t offset);
@@ -107,11 +115,15 @@ void stop_nfs(void);
 uint64_t change_attribute(const char *name);
 
 /* proc.c */
-enum device_counter { SECTORS_READ = 2, SECTORS_WRITTEN = 6, SECTORS_DISCARDED = 13, FLUSHES = 15 };
+enum device_counter {
+	SECTORS_READ = 2, SECTORS_WRITTEN = 6, IN_FLIGHT = 8, SECTORS_DISCARDED = 13, FLUSHES = 15,
+};
 long device_count(enum device_counter counter);
 long bytes_written(void);
+void write_setting(const char *path, const char *value);
 void await_writes(long sectors);
 bool mount_shows(const char *option);
+pid_t in_background(void (*run)(void));
 void await_blocked(pid_t child, long call);
 void await_success(pid_t child);
 

@@ -59,9 +59,9 @@ CASE(discard)
 
 	ok(change_options("discard"));
 	ok(unlink("3"));
-	sync_mount();
-	equal(device_count(SECTORS_DISCARDED), before + MIB / 512);
 	remount();
+	/* The file had one pointer block. */
+	equal(device_count(SECTORS_DISCARDED), before + (MIB + BLOCK) / 512);
 	expect_file("2", MIB, 2);
 	expect_file("4", MIB, 4);
 }

@@ -53,6 +53,26 @@ bool mount_shows(const char *option)
 	return shown;
 }
 
+void write_setting(const char *path, const char *value)
+{
+	int fd = ok(open(path, O_WRONLY));
+
+	ok(write(fd, value, strlen(value)));
+	ok(close(fd));
+}
+
+/* Starts a child process that calls @run. */
+pid_t in_background(void (*run)(void))
+{
+	pid_t child = ok(fork());
+
+	if (!child) {
+		run();
+		_exit(0);
+	}
+	return child;
+}
+
 static bool is_blocked_in(pid_t child, long call)
 {
 	char path[32], text[16] = "";

@@ -182,6 +182,54 @@ static void take_everything(void)
 	equal(space().f_bavail, 0);
 }
 
+#define DOCUMENTS	20
+
+static void make_documents(void)
+{
+	for (int i = 0; i < DOCUMENTS; i++)
+		make_file(numbered(i), 4 * BLOCK, i + 1);
+	make_synced("slack", 8 * BLOCK, 1);
+	fill("filler");
+	ok(unlink("slack"));
+	sync_mount();
+}
+
+static void replace_documents(void)
+{
+	for (int i = 0; i < DOCUMENTS; i++) {
+		ok(unlink(numbered(i)));
+		make_file(numbered(i), 4 * BLOCK, i + 2);
+	}
+}
+
+/*
+ * The free space holds two files, so every other one needs a commit. That is
+ * written with FUA, and needs neither a checkpoint nor a flush of its own.
+ */
+CASE(replacing_on_a_full_disk)
+{
+	long before;
+
+	remount_with(0, NO_TIMER);
+	make_documents();
+	before = device_count(FLUSHES);
+	replace_documents();
+	check(device_count(FLUSHES) - before <= DOCUMENTS / 2);
+}
+
+/* What a user has freed stands in for root's reserve, so no commit is needed. */
+CASE_WITH(replacing_beside_the_reserve, BY_NAME)
+{
+	long before;
+
+	remount_with(0, NO_TIMER);
+	ok(chmod(".", 0777));
+	as_user(make_documents);
+	before = bytes_written();
+	as_user(replace_documents);
+	equal(bytes_written(), before);
+}
+
 /* The image keeps a tenth for root. */
 CASE_WITH(room_for_root, BY_NAME)
 {

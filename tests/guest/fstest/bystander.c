@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Nobody waits for another task's work. That work is held at a gate in the disk,
+ * and the case goes on meanwhile.
+ */
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <linux/nbd.h>
+
+#include "fstest.h"
+
+#define PIECES	32
+
+static void start(const char *options)
+{
+	start_gate();
+	mount_image(MS_NOATIME, options);
+}
+
+static void trim(void)
+{
+	ok(mount_ioctl(FITRIM, &(struct fstrim_range){ .len = ULLONG_MAX }));
+}
+
+static void freeze(void)
+{
+	ok(mount_ioctl(FIFREEZE, NULL));
+}
+
+/* Starts a trim, and returns once its first discard is held. */
+static pid_t start_trim(void)
+{
+	pid_t trimmer;
+
+	close_gate(NBD_CMD_TRIM);
+	trimmer = in_background(trim);
+	await_at_gate();
+	return trimmer;
+}
+
+/* Frees PIECES blocks that do not adjoin, and commits that. */
+static void free_pieces(void)
+{
+	int fd = create("comb", 2 * PIECES * BLOCK, 1);
+
+	ok(fsync(fd));
+	for (int i = 0; i < PIECES; i++)
+		ok(fallocate(fd, PUNCH_HOLE, 2 * i * BLOCK, BLOCK));
+	ok(fsync(fd));
+	ok(close(fd));
+}
+
+static fsblkcnt_t free_blocks(void)
+{
+	struct statfs st;
+
+	ok(statfs(".", &st));
+	return st.f_bfree;
+}
+
+/* The disk fills what it discards with junk, so the files must not lie there. */
+CASE_WITH(writing_during_a_trim, UNMOUNTED)
+{
+	struct statfs before;
+	pid_t trimmer;
+
+	start(NO_TIMER);
+	before = space();
+	trimmer = start_trim();
+	expect_space(&before);
+	for (int i = 1; i <= 10; i++)
+		make_synced(numbered(i), 50000, i);
+	open_gate();
+	await_success(trimmer);
+	remount();
+	for (int i = 1; i <= 10; i++)
+		expect_file(numbered(i), 50000, i);
+	stop_gate();
+}
+
+static void fill_disk(void)
+{
+	fill("filler");
+}
+
+/* A writer that needs the blocks under discard waits for them, and gets no early ENOSPC. */
+CASE_WITH(filling_during_a_trim, UNMOUNTED)
+{
+	pid_t trimmer, writer;
+
+	start(NO_TIMER);
+	trimmer = start_trim();
+	writer = in_background(fill_disk);
+	while (free_blocks() > space().f_blocks * 2 / 3)
+		usleep(10000);
+	await_blocked(writer, SYS_write);
+	open_gate();
+	await_success(trimmer);
+	await_success(writer);
+	check(space().f_bavail < 3);
+	remount();
+	expect_file("filler", stat_of("filler").st_size, 1);
+	stop_gate();
+}
+
+/* A trim leaves enough blocks for the data that write() has accepted. */
+CASE_WITH(writeback_during_a_trim, UNMOUNTED)
+{
+	pid_t trimmer;
+	off_t size;
+	int fd;
+
+	start(NO_TIMER);
+	size = (space().f_bavail - 100) * BLOCK;
+	fd = create("1", size, 1);
+	trimmer = start_trim();
+	ok(fsync(fd));
+	open_gate();
+	await_success(trimmer);
+	remount();
+	expect_file("1", size, 1);
+	stop_gate();
+}
+
+/*
+ * Lets discards complete one by one until the file system is frozen. Checks that
+ * some are left, which come after the thaw.
+ */
+static void freeze_between_discards(void)
+{
+	pid_t freezer = in_background(freeze);
+	int status;
+
+	while (!ok(waitpid(freezer, &status, WNOHANG))) {
+		pass_gate();
+		usleep(250000);
+	}
+	equal(status, 0);
+	ok(mount_ioctl(FITHAW, NULL));
+	await_at_gate();
+}
+
+/* A freeze waits for the discard in flight, and not for the rest of the trim. */
+CASE_WITH(freeze_during_a_trim, UNMOUNTED)
+{
+	pid_t trimmer;
+
+	start(NO_TIMER);
+	free_pieces();
+	trimmer = start_trim();
+	freeze_between_discards();
+	open_gate();
+	await_success(trimmer);
+	stop_gate();
+}
+
+/* The tasks are frozen for a suspend, and thawed. The trim then goes on. */
+CASE_WITH(suspend_during_a_trim, UNMOUNTED | BY_NAME)
+{
+	pid_t trimmer;
+
+	start_mapper();
+	mount_image(0, NO_TIMER);
+	free_pieces();
+	load_table("0 %ld delay %s 0 0 %s 0 500\n", disk_sectors, lower_device, lower_device);
+	write_setting("/sys/module/suspend/parameters/pm_test_delay", "0");
+	write_setting("/sys/power/sync_on_suspend", "0");
+	write_setting("/sys/power/pm_test", "freezer");
+	trimmer = in_background(trim);
+	while (!device_count(SECTORS_DISCARDED))
+		usleep(10000);
+	write_setting("/sys/power/state", "freeze");
+	write_setting("/sys/power/pm_test", "none");
+	write_setting("/sys/power/sync_on_suspend", "1");
+	check(device_count(SECTORS_DISCARDED) < 4 * MIB / 512);
+	sound_disk();
+	await_success(trimmer);
+	check(device_count(SECTORS_DISCARDED) > 4 * MIB / 512);
+	stop_mapper();
+}
+
+/* With the discard option, the discards follow the commit, and end before a remount. */
+CASE_WITH(fsync_passes_discards, UNMOUNTED)
+{
+	long before;
+
+	start("discard," NO_TIMER);
+	make_synced("1", BLOCK, 1);
+	before = device_count(SECTORS_DISCARDED);
+	close_gate(NBD_CMD_TRIM);
+	free_pieces();
+	await_at_gate();
+	make_synced("2", MIB, 2);
+	open_gate();
+	change_mount(MS_RDONLY);
+	equal(device_count(SECTORS_DISCARDED) - before, PIECES * BLOCK / 512);
+	remount();
+	expect_file("2", MIB, 2);
+	stop_gate();
+}
+
+/* The discards pause while the file system is frozen, and go on after the thaw. */
+CASE_WITH(freeze_passes_discards, UNMOUNTED)
+{
+	start("discard," NO_TIMER);
+	close_gate(NBD_CMD_TRIM);
+	free_pieces();
+	await_at_gate();
+	freeze_between_discards();
+	open_gate();
+	stop_gate();
+}
+
+/* The file takes more requests than the disk's queue has, so its writeback blocks. */
+CASE_WITH(remount_passes_writeback, UNMOUNTED)
+{
+	start("commit=1");
+	write_setting("/sys/block/nbd0/queue/max_sectors_kb", "16");
+	close_gate(NBD_CMD_WRITE);
+	make_file("1", 6 * MIB, 1);
+	while (device_count(IN_FLIGHT) < 4)
+		await_at_gate();
+	change_mount(MS_NODEV);
+	open_gate();
+	stop_gate();
+}
