@@ -105,6 +105,19 @@ static bool changes_source(const struct step *step, const struct step *sharing)
 	return changes_data(&step->op) && step->file == sharing->source;
 }
 
+/*
+ * A truncate drops the dirty data past its size before it sets that size. If the file
+ * then ends in a hole, an fsync that runs between the two finds no size to make durable.
+ */
+static bool cuts_in_hole(const struct step *step)
+{
+	off_t end = in_window(step->size);
+
+	if (step->op.kind != TRUNCATE || !step->size)
+		return false;
+	return in_window(step->size - 1) == end || !step->data[end - 1];
+}
+
 /* Whether @later may begin while @earlier is running. */
 static bool may_overlap(const struct step *earlier, const struct step *later)
 {
@@ -119,7 +132,7 @@ static bool may_overlap(const struct step *earlier, const struct step *later)
 		return false;
 	/* The model takes an fsync to cover every earlier step, and no later one. */
 	if (!changes_data(a) || !changes_data(b))
-		return !changes_data(a);
+		return !changes_data(a) && !cuts_in_hole(later);
 	/* A store through a mapping must wait until the file has grown to hold it. */
 	if (b->how == MAPPED && earlier->size > model->steps[earlier->previous].size)
 		return false;
