@@ -61,6 +61,22 @@ static int prepare_target(struct inode *inode, loff_t start, loff_t end)
 					     (end - 1) >> PAGE_SHIFT);
 }
 
+/*
+ * Prepares the bytes from @start up to @end to be the source of a dedupe, which
+ * compares folios but shares blocks. A failed write leaves a clean folio that
+ * differs from its blocks, and the target would then lose its data. So if a
+ * write to @inode has ever failed, this drops those folios.
+ */
+static int prepare_compare(struct inode *inode, loff_t start, loff_t end)
+{
+	struct address_space *mapping = inode->i_mapping;
+	int err = filemap_write_and_wait_range(mapping, start, end - 1);
+
+	if (err || !filemap_check_wb_err(mapping, 0))
+		return err;
+	return invalidate_inode_pages2_range(mapping, start >> PAGE_SHIFT, (end - 1) >> PAGE_SHIFT);
+}
+
 /* Returns how many bytes were shared, or an error. */
 static loff_t remap(struct file *source, loff_t from_pos, struct file *target, loff_t to_pos,
 		    loff_t len, unsigned int flags)
@@ -74,6 +90,11 @@ static loff_t remap(struct file *source, loff_t from_pos, struct file *target, l
 	err = simplefs_may_change(to);
 	if (err)
 		return err;
+	if ((flags & REMAP_FILE_DEDUP) && len) {
+		err = prepare_compare(from, from_pos, from_pos + len);
+		if (err)
+			return err;
+	}
 	/*
 	 * This checks the ranges and writes both back. It then compares them for
 	 * a dedupe, or updates the target's times for a clone.

@@ -274,6 +274,32 @@ CASE(dedupe_keeps_times)
 	expect_changed(fd, SIZE, 0, 0, 1);
 }
 
+/* After a failed write, the cache has data that the file's blocks lack. */
+CASE_WITH(dedupe_from_a_failed_write, UNMOUNTED)
+{
+	int from, fd;
+
+	start_mapper();
+	mount_image(MS_NOATIME, NO_TIMER);
+	make_synced("good", SMALL, 1);
+	make_synced("bad", SMALL, 2);
+	from = ok(open("bad", O_RDWR));
+	put(from, 0, SMALL, 1);
+	load_table("0 %ld error\n", disk_sectors);
+	fails(fsync(from), EIO);
+	sound_disk();
+
+	fd = ok(open("good", O_RDWR));
+	equal(dedupe(from, fd, SMALL), FILE_DEDUPE_RANGE_DIFFERS);
+	expect_file("good", SMALL, 1);
+	put(from, 0, SMALL, 1);
+	equal(dedupe(from, fd, SMALL), FILE_DEDUPE_RANGE_SAME);
+	expect_file("good", SMALL, 1);
+	ok(close(from));
+	ok(close(fd));
+	stop_mapper();
+}
+
 CASE(sole_owner_only_after_the_commit)
 {
 	int fd = make_pair(SMALL);
