@@ -39,33 +39,38 @@ static void plan_zeros(struct simplefs_falloc *plan, u64 size, u64 pos, u64 end)
 }
 
 /*
- * Returns a lower bound on the blocks needed to fill the holes from @index up
- * to @end, or an error. The range must lie under a single pointer block. If
- * that block is missing, it is counted too.
+ * Returns how many new blocks fallocate() with @mode needs from @index up to
+ * @end, or an error. Holes need them, and so do shared blocks in any mode but
+ * 0. The range must lie under a single pointer block. If that block is missing,
+ * it is counted too.
  */
-static int count_missing(struct simplefs_inode *inode, u32 index, u32 end)
+static int count_missing(struct simplefs_inode *inode, int mode, u32 index, u32 end)
 {
 	struct simplefs_extent ext;
+	bool missing_leaf = false;
 	int count = 0;
 
 	simplefs_assert_locked(inode->fs);
 
 	for (; index < end; index += ext.len) {
-		int err = simplefs_map(inode, index, end - index, &ext);
+		int err;
 
+		ext = (struct simplefs_extent){ .index = index, .len = end - index };
+		err = simplefs_get_state(inode, &ext);
 		if (err)
 			return err;
-		if (!ext.block)
-			count += ext.len + (ext.missing ? 1 : 0);
+		if (!ext.block || (ext.shared && mode))
+			count += ext.len;
+		missing_leaf |= ext.missing;
 	}
-	return count;
+	return count + missing_leaf;
 }
 
 /*
- * Returns -ENOSPC if the holes from @index up to @end clearly need more blocks
+ * Returns -ENOSPC if the range from @index up to @end clearly needs more blocks
  * than are free, so that a hopeless fallocate does not fill the disk first.
  */
-static int check_room(struct simplefs_inode *inode, u32 index, u32 end)
+static int check_room(struct simplefs_inode *inode, int mode, u32 index, u32 end)
 {
 	struct simplefs_fs *fs = inode->fs;
 	u32 need = 0;
@@ -76,7 +81,7 @@ static int check_room(struct simplefs_inode *inode, u32 index, u32 end)
 		int missing;
 
 		down_read(&fs->lock);
-		missing = count_missing(inode, index, index + len);
+		missing = count_missing(inode, mode, index, index + len);
 		room = simplefs_callers_part(fs, simplefs_free_blocks(fs)) + fs->unsharing +
 		       inode->reserved.count + inode->reserved_pointers.count;
 		up_read(&fs->lock);
@@ -131,7 +136,7 @@ int simplefs_plan_fallocate(struct simplefs_inode *inode, u64 size, int mode, u6
 		plan_zeros(plan, size, pos, end);
 	plan->next = pos >> SIMPLEFS_BLOCK_BITS;
 	plan->end = simplefs_blocks_for(end);
-	return check_room(inode, plan->next, plan->end);
+	return check_room(inode, mode, plan->next, plan->end);
 }
 
 static int punch(struct simplefs_inode *inode, struct simplefs_falloc *plan)

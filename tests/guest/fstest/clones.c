@@ -384,6 +384,25 @@ CASE(full_disk_refuses_at_the_call)
 	expect_changed(fd, SIZE, 0, 0, 1);
 }
 
+CASE(hopeless_fallocate_changes_nothing)
+{
+	struct statfs before;
+	int fd;
+
+	make_synced("room", MIB, 1);
+	fd = fill_beside_pair();
+	ok(unlink("room"));
+	sync_mount();
+	before = space();
+	fails(fallocate(fd, FALLOC_FL_UNSHARE_RANGE, 0, SIZE), ENOSPC);
+	expect_space(&before);
+	fails(fallocate(fd, FALLOC_FL_ZERO_RANGE, 0, SIZE), ENOSPC);
+	expect_space(&before);
+	ok(fallocate(fd, 0, 0, SIZE));
+	ok(fallocate(fd, FALLOC_FL_UNSHARE_RANGE, 0, MIB));
+	expect_changed(fd, SIZE, 0, 0, 1);
+}
+
 CASE(full_disk_lets_a_clone_shrink)
 {
 	int fd = fill_beside_pair();
