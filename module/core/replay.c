@@ -149,7 +149,8 @@ static bool has_later_commit(struct simplefs_fs *fs)
 {
 	struct simplefs_journal *j = &fs->journal;
 
-	j->torn = resembles_next_commit(j);
+	/* An old commit's number can be one bit off too, but it still verifies. */
+	j->torn = resembles_next_commit(j) && verify_commit(fs, j->head) <= 0;
 	/*
 	 * If the log starts with a descriptor left from before its last reset,
 	 * nothing has been committed since, and the search can be skipped.

@@ -96,3 +96,15 @@ CASE(erased_disk_holds_no_image)
 	equal(sfs_mount(&memory.disk, 0, &vol), -EINVAL);
 	check(strstr(sfs_message(), "did not finish"));
 }
+
+/* For some lengths of journal, the number of an old commit is one bit from the next. */
+CASE(old_commit_is_no_torn_one)
+{
+	for (u32 nblocks = 400; nblocks < 600; nblocks += 16) {
+		start(&full, nblocks);
+		make_synced(100, 1);
+		remount();
+		check(!vol->fs.journal.torn);
+	}
+	finish();
+}
