@@ -74,12 +74,9 @@ static int flush(void)
 }
 
 /* The library has no discard of its own, so this stands in for the module's. */
-static void discard_freed(struct simplefs_fs *fs, struct list_head *freed)
+static void discard_freed(struct simplefs_fs *fs, u32 block, u32 len)
 {
-	struct simplefs_run *run;
-
-	list_for_each_entry(run, freed, list)
-		disk_discard(run->block * BLOCK, run->len * BLOCK);
+	disk_discard(block * BLOCK, len * BLOCK);
 }
 
 /* A read that fails during the scan makes a read-only mount. */
@@ -167,7 +164,7 @@ void fixture_perform(const struct call *call)
 {
 	int now = model->last, error;
 
-	vol.sfs->fs.discard = discarding ? discard_freed : NULL;
+	vol.sfs->fs.released = discarding ? discard_freed : NULL;
 	error = library.call(&vol, call);
 	if (!error) {
 		model_end(now);
