@@ -377,4 +377,28 @@ test_sparse_table()
 	says 0 clean -n disk
 }
 
+# The disk has no room to copy the clones, so each repair must keep them shared.
+test_clones()
+{
+	local name
+
+	mkfs.simplefs -q -O reflink disk 2M
+	data one 409600
+	run disk 'copyin one one' 'clone one '{two,three,four,five,six}
+	says 0 'blocks, 100 of them shared' -p disk
+	says 0 '' -n --json disk
+	same "$(jq -c '.[0] | [.shared_blocks, .used_blocks < 200]' out)" '[100,true]'
+
+	zero "$(peek disk 124)" 1
+	zero 0 1
+	says 1 'turn on the features sums and reflink' -y --json disk
+	same "$(jq -r '.[0].findings[].code' out | grep -E 'shar|reflink' | xargs)" \
+		'sharing-lost reflink-lost'
+	same "$(jq -c '.[0] | [.shared_blocks, .notes]' out)" '[100,[]]'
+	run disk 'clone six seven'
+	for name in one six seven; do
+		holds $name one
+	done
+}
+
 run_cases

@@ -14,6 +14,8 @@
 static struct memory_disk memory;
 static struct sfs *vol;
 static uint32_t root;
+/* The file that was last written in this mount, or 0. */
+static uint32_t last_written;
 
 static uint64_t library_seed;
 static time_t seconds;
@@ -39,6 +41,17 @@ static void mount_with(struct disk *disk, int flags)
 {
 	ok(sfs_mount(open_disk(disk), flags, &vol));
 	ok(sfs_resolve(vol, "/", &root));
+	last_written = 0;
+}
+
+static unsigned int features_of(struct disk *disk)
+{
+	unsigned int features;
+
+	mount_with(disk, SFS_READ_ONLY);
+	features = sfs_features(vol);
+	ok(sfs_unmount(vol));
+	return features;
 }
 
 static void format(struct disk *disk, const struct format *how)
@@ -54,6 +67,9 @@ static void format(struct disk *disk, const struct format *how)
 	library_seed = seed;
 	seconds = epoch.tv_sec + (time_t)(seed % 1000000);
 	ok((how->lazy ? sfs_format_lazy : sfs_format)(open_disk(disk), &options));
+	/* Half of the file systems have clones. */
+	if (hash(seed, &seed, sizeof(seed)) >> 63)
+		ok(sfs_set_features(&memory.disk, features_of(disk) | SFS_FEATURE_REFLINK));
 }
 
 static void resize(struct disk *disk, uint32_t nblocks, uint32_t ninodes)
@@ -81,18 +97,22 @@ static void unmount(bool power_cut)
 	check(!sfs_unmount(vol) || power_cut);
 }
 
-/* One time in four this turns every feature off, which is how release 1.0 made images. */
+/*
+ * One time in four this turns every feature off, which is how release 1.0 made
+ * images. That is refused while blocks are shared.
+ */
 static void tune(struct disk *disk, uint32_t choice)
 {
 	uint8_t uuid[16] = { choice >> 8, choice >> 16, choice >> 24 };
-	unsigned int features;
+	unsigned int features = features_of(disk) | SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC;
+	int err;
 
 	mount(disk);
-	features = sfs_features(vol) | SFS_FEATURE_SUMS | SFS_FEATURE_PREALLOC;
 	ok(sfs_set_label(vol, choice & 4 ? "one" : "another"));
 	ok(sfs_set_uuid(vol, uuid));
 	unmount(false);
-	ok(sfs_set_features(open_disk(disk), choice % 4 ? features : 0));
+	err = sfs_set_features(open_disk(disk), choice % 4 ? features : 0);
+	check(!err || (err == -EBUSY && !(choice % 4)));
 }
 
 /* Returns the inumber of @name in @dir, or 0 if there is none. */
@@ -120,19 +140,39 @@ static void put(uint32_t ino, const char *data, size_t from, size_t to)
 	check(written >= 0 || written == -ENOSPC);
 }
 
-/* One file in three is written from the middle first, so that it lies in two pieces. */
+/* Makes @ino a clone of the file that was written last, and returns whether it could. */
+static bool clone_last(uint32_t ino)
+{
+	int err;
+
+	if (!last_written || !(sfs_features(vol) & SFS_FEATURE_REFLINK))
+		return false;
+	err = sfs_clone(vol, last_written, 0, ino, 0, 0);
+	check(!err || err == -ENOSPC);
+	return !err;
+}
+
+/*
+ * One file in three is written from the middle first, so that it lies in two
+ * pieces. Where clones are allowed, every other file is a clone, of which only
+ * that second piece is overwritten.
+ */
 static void write_file(const char *dir, const char *name, const void *data, size_t size)
 {
 	uint32_t parent = find(root, dir) ?: create(root, dir, S_IFDIR | 0750), ino;
 	size_t middle = size % 3 ? 0 : size / 2 / BLOCK * BLOCK;
 
+	if (find(parent, name) == last_written)
+		last_written = 0;
 	if (find(parent, name))
 		ok(sfs_unlink(vol, parent, name));
 	ino = create(parent, name, S_IFREG | 0644);
 	if (!ino)
 		return;
-	put(ino, data, middle, size);
+	if (size % 2 == 0 || !clone_last(ino))
+		put(ino, data, middle, size);
 	put(ino, data, 0, middle);
+	last_written = ino;
 }
 
 static void set(const char *dir, const char *name, const struct attributes *to)
@@ -155,6 +195,7 @@ static void remove_file(const char *dir, const char *name)
 
 	if (!find(parent, name))
 		return;
+	last_written = 0;
 	ok(sfs_unlink(vol, parent, name));
 	err = sfs_rmdir(vol, root, dir);
 	check(!err || err == -ENOTEMPTY);
