@@ -147,12 +147,16 @@ int simplefs_clone(struct simplefs_inode *from, u64 from_pos, struct simplefs_in
 		.len = simplefs_blocks_for(len),
 		.end = to_pos + len,
 	};
+	int err;
 
 	simplefs_assert_unlocked(to->fs);
 
+	/* A file with the unwritten range of release 1.1 may not share. */
+	err = simplefs_convert_range(from);
+	if (err)
+		return err;
 	while (clone.len) {
-		int err = clone_step(&clone);
-
+		err = clone_step(&clone);
 		if (err)
 			return err;
 		if (fatal_signal_pending(current))

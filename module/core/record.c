@@ -50,6 +50,9 @@ static bool could_share(const struct simplefs_inode *inode)
 
 	if (!(READ_ONCE(fs->incompat) & SIMPLEFS_INCOMPAT_SHARED) || !S_ISREG(inode->mode))
 		return false;
+	/* The first write to the file would mark or zero the blocks of its range. */
+	if (inode->range_len)
+		return false;
 	return inode->ino && inode->ino != fs->attrs.ino && inode->ino != fs->journal_ino;
 }
 

@@ -248,7 +248,7 @@ static bool may_be_clone(const struct simplefs_inode *inode)
 	const struct simplefs_fs *fs = inode->fs;
 
 	return (fs->incompat & SIMPLEFS_INCOMPAT_SHARED) && fsck_is_guarded(fs) &&
-	       S_ISREG(inode->mode) && !simplefs_is_system(fs, inode->ino);
+	       S_ISREG(inode->mode) && !inode->range_len && !simplefs_is_system(fs, inode->ino);
 }
 
 int fsck_salvage(struct repair *r, u32 ino, struct salvage *file)

@@ -104,6 +104,22 @@ CASE(range_survives_every_change)
 	}
 }
 
+/* A file with a range may not share blocks, so a clone converts its source too. */
+CASE(range_survives_cloning)
+{
+	u32 source;
+
+	start_with_range();
+	set_features(ALL_FEATURES | SFS_FEATURE_REFLINK);
+	source = ino;
+	ino = ok(make(root, "clone", S_IFREG));
+	ok(sfs_clone(vol, source, 0, ino, 0, 0));
+	remount();
+	check_file();
+	ino = source;
+	check_durably();
+}
+
 /*
  * A resize does not convert the range, so release 1.1 can still use the image.
  */
