@@ -42,15 +42,16 @@ static int check_request(struct request *req)
 /* Returns -EBADE unless the two ranges of @req hold the same bytes. */
 static int compare(const struct request *req)
 {
+	size_t room = min(req->len, COMPARE_BYTES);
 	char *ours, *theirs;
 	int err = 0;
 
 	if (req->to_pos + req->len > req->to->size)
 		return shim_fail(-EINVAL, "the range goes past the end of the target");
-	ours = kmalloc(2 * COMPARE_BYTES, GFP_KERNEL);
+	ours = kmalloc(2 * room, GFP_KERNEL);
 	if (!ours)
 		return -ENOMEM;
-	theirs = ours + COMPARE_BYTES;
+	theirs = ours + room;
 	for (u64 done = 0; done < req->len && !err; done += COMPARE_BYTES) {
 		size_t size = min(req->len - done, COMPARE_BYTES);
 
