@@ -31,14 +31,17 @@ static int is_clone(struct repair *r, u32 ino)
 }
 
 /*
- * Returns whether it is worth reading the records again to look for a clone. A
- * superblock that still has the feature sums has not been rebuilt.
+ * Returns whether it is worth reading the records again to look for a clone. It is
+ * if the superblock may have been rebuilt, which takes the sums away, or if blocks
+ * are shared. It is also if clones may be made: the first would bring to life, in
+ * the middle of a mount, the flags that the scan has ignored.
  */
 static bool may_have_lost_flag(const struct repair *r)
 {
 	if (r->quick || (r->fs->incompat & SIMPLEFS_INCOMPAT_SHARED))
 		return false;
-	return !simplefs_has_sums(r->fs) || fsck_found(r, SIMPLEFS_FAULT_SHARED);
+	return !simplefs_has_sums(r->fs) || fsck_found(r, SIMPLEFS_FAULT_SHARED) ||
+	       simplefs_has_reflink(r->fs);
 }
 
 int fsck_allow_sharing(struct repair *r)
