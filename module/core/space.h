@@ -62,18 +62,19 @@ static inline u32 simplefs_allowance(const struct simplefs_fs *fs)
 	return min(simplefs_available(fs), simplefs_callers_part(fs, simplefs_free_blocks(fs)));
 }
 
-/* Returns whether simplefs_win_back() might give the caller more room. */
+/* Returns whether simplefs_win_back() is sure to give the caller more room. */
 static inline bool simplefs_reclaim_helps(const struct simplefs_fs *fs)
 {
-	if (fs->unsharing)
-		return true;
 	return simplefs_callers_part(fs, simplefs_free_blocks(fs)) > simplefs_available(fs);
 }
 
-/* Returns whether the caller should call simplefs_win_back() to get @want blocks. */
+/*
+ * Returns whether the caller should call simplefs_win_back() to get @want
+ * blocks. Its commit also lowers counts, which may free or unshare a block.
+ */
 static inline bool simplefs_is_scarce(const struct simplefs_fs *fs, u32 want)
 {
-	return simplefs_allowance(fs) < want && simplefs_reclaim_helps(fs);
+	return simplefs_allowance(fs) < want && (simplefs_reclaim_helps(fs) || fs->unsharing);
 }
 
 /*

@@ -111,7 +111,8 @@ int simplefs_prepare_operation(struct simplefs_fs *fs)
  *
  * @want is how many blocks the operation may allocate. If fewer are available,
  * this first wins back the freed blocks, so that the operation gets -ENOSPC only
- * when the disk is really full.
+ * when the disk is really full. It commits only once for the sake of shared
+ * blocks, since that may free nothing, and others can drop them without end.
  *
  * A commit needs journal.mutex, which comes before fs->lock in the lock order,
  * so fs->lock is dropped for it. Other operations may take the room or the
@@ -119,7 +120,7 @@ int simplefs_prepare_operation(struct simplefs_fs *fs)
  */
 int simplefs_begin(struct simplefs_fs *fs, u32 want)
 {
-	bool scarce;
+	bool scarce, tried = false;
 	int err;
 
 	simplefs_assert_unlocked(fs);
@@ -131,7 +132,7 @@ int simplefs_begin(struct simplefs_fs *fs, u32 want)
 			up_write(&fs->lock);
 			return err;
 		}
-		scarce = simplefs_is_scarce(fs, want);
+		scarce = simplefs_is_scarce(fs, want) && (!tried || simplefs_reclaim_helps(fs));
 		if (!scarce && simplefs_has_room(fs, SIMPLEFS_OP_BLOCKS))
 			return 0;
 		up_write(&fs->lock);
@@ -142,6 +143,7 @@ int simplefs_begin(struct simplefs_fs *fs, u32 want)
 			err = simplefs_make_room(fs);
 		if (err)
 			return err;
+		tried |= scarce;
 	}
 }
 

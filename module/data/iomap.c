@@ -128,18 +128,20 @@ static int try_reserve(struct inode *inode, struct simplefs_extent *ext, unsigne
 /*
  * Maps @ext for the iomap operation @flags, shortening it to blocks in a single
  * state, and reserves space unless they can be written in place. If the disk is
- * full, reclaims recently freed blocks and tries again.
+ * full, reclaims recently freed blocks and tries again. Even -ENOSPC gets one
+ * more try, because the commit may leave this file as a block's only user.
  */
 int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext, unsigned int flags)
 {
-	for (;;) {
+	for (bool first = true;; first = false) {
 		int err = try_reserve(inode, ext, flags);
+		bool again = err == -EAGAIN || (err == -ENOSPC && first);
 
 		/*
 		 * A fault holds a folio lock, so it must not wait for a commit.
 		 * simplefs_page_mkwrite() reclaims after unlocking.
 		 */
-		if (err != -EAGAIN || (flags & IOMAP_FAULT))
+		if (!again || (flags & IOMAP_FAULT))
 			return err;
 		err = simplefs_reclaim(simplefs_fs(inode->i_sb));
 		if (err)

@@ -8,30 +8,35 @@
 static vm_fault_t make_writable(struct vm_fault *vmf)
 {
 	struct inode *inode = file_inode(vmf->vma->vm_file);
+	vm_fault_t ret = VM_FAULT_SIGBUS;
 
-	lockdep_assert_held(&inode->i_mapping->invalidate_lock);
+	filemap_invalidate_lock_shared(inode->i_mapping);
 	simplefs_finish_replace(inode);
-	if (simplefs_may_change(inode))
-		return VM_FAULT_SIGBUS;
-	file_update_time(vmf->vma->vm_file);
-	return iomap_page_mkwrite(vmf, &simplefs_reserve_ops, NULL);
+	if (!simplefs_may_change(inode)) {
+		file_update_time(vmf->vma->vm_file);
+		ret = iomap_page_mkwrite(vmf, &simplefs_reserve_ops, NULL);
+	}
+	filemap_invalidate_unlock_shared(inode->i_mapping);
+	return ret;
 }
 
 static vm_fault_t simplefs_page_mkwrite(struct vm_fault *vmf)
 {
 	struct inode *inode = file_inode(vmf->vma->vm_file);
+	struct simplefs_fs *fs = simplefs_fs(inode->i_sb);
 	vm_fault_t ret;
 
 	sb_start_pagefault(inode->i_sb);
-	filemap_invalidate_lock_shared(inode->i_mapping);
 	ret = make_writable(vmf);
-	filemap_invalidate_unlock_shared(inode->i_mapping);
+	/* On a full disk, a commit may leave this file as a block's only user. */
+	if (ret == VM_FAULT_SIGBUS && !simplefs_reclaim(fs))
+		ret = make_writable(vmf);
 	/*
 	 * VM_FAULT_NOPAGE makes the kernel retry the fault. One cause is a full
 	 * disk with freed blocks waiting for a commit, so reclaim those now
 	 * that no folio is locked.
 	 */
-	if (ret == VM_FAULT_NOPAGE && simplefs_reclaim(simplefs_fs(inode->i_sb)))
+	if (ret == VM_FAULT_NOPAGE && simplefs_reclaim(fs))
 		ret = VM_FAULT_SIGBUS;
 	sb_end_pagefault(inode->i_sb);
 

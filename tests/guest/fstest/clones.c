@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/swap.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <sys/wait.h>
 
@@ -403,6 +404,38 @@ CASE(hopeless_fallocate_changes_nothing)
 	expect_changed(fd, SIZE, 0, 0, 1);
 }
 
+/*
+ * A write waits for one commit, in case that ends a sharing. If it also waited
+ * for the pointers that others drop meanwhile, it might never return.
+ */
+CASE_WITH(full_disk_refuses_while_others_unshare, UNMOUNTED)
+{
+	pid_t writer;
+	int fd, from;
+
+	start_mapper();
+	mount_image(MS_NOATIME, NO_TIMER);
+	fd = fill_beside_pair();
+	from = ok(open("a", O_RDONLY));
+	ok(fallocate(fd, PUNCH_HOLE, 0, BLOCK));
+
+	hold_disk();
+	writer = ok(fork());
+	if (!writer) {
+		fails(pwrite(fd, "x", 1, MIB), ENOSPC);
+		_exit(0);
+	}
+	await_blocked(writer, SYS_pwrite64);
+	/* The writer has the lock of "b", so this changes "a". */
+	ok(truncate("a", 5 * MIB));
+	release_disk();
+	await_success(writer);
+	check(!is_shared(from, 0) && is_shared(fd, 5 * MIB));
+	ok(close(from));
+	ok(close(fd));
+	stop_mapper();
+}
+
 CASE(full_disk_lets_a_clone_shrink)
 {
 	int fd = fill_beside_pair();
@@ -433,6 +466,24 @@ CASE(full_disk_overwrites_once_the_clone_is_gone)
 	expect(fd, 5 * MIB - 100 * BLOCK, 100 * BLOCK, 2);
 	expect_file("a", 5 * MIB - 100 * BLOCK, 1);
 	ok(close(fd));
+}
+
+CASE(full_disk_takes_a_store_once_the_clone_is_gone)
+{
+	int fd;
+	char *map;
+
+	remount_with(0, NO_TIMER);
+	make_synced("small", BLOCK, 1);
+	fd = ok(open("small", O_RDWR));
+	ok(close(clone_as("c", fd)));
+	ok(close(fill_beside_pair()));
+	ok(truncate("c", 0));
+	map = map_file(fd, NULL, BLOCK, PROT_READ | PROT_WRITE);
+	pattern(map, 0, BLOCK, 2);
+	ok(munmap(map, BLOCK));
+	ok(close(reopen(fd, "small")));
+	expect_file("small", BLOCK, 2);
 }
 
 static long bytes_to_mount(void)
