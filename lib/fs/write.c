@@ -60,7 +60,8 @@ static int write_extent(struct simplefs_inode *inode, const struct simplefs_exte
 			err = write_part(inode, old, ext, &part);
 		} else {
 			len = round_down(len, BLOCK);
-			err = shim_write(disk_of(inode), block_at(ext, pos), len / BLOCK, piece.data);
+			err = shim_write(disk_of(inode), block_at(ext, pos), len / BLOCK,
+					 piece.data);
 		}
 		piece.pos += len;
 		piece.data += len;
@@ -227,11 +228,10 @@ int sfs_unshare(struct sfs *vol, struct simplefs_inode *inode, u64 pos, u64 end)
 		struct piece piece = { .data = data, .pos = pos };
 		struct simplefs_extent ext;
 
-		err = map_bytes(inode, pos, end, &ext);
+		err = map_bytes(inode, pos, min(end, pos + UNSHARE_BYTES), &ext);
 		if (err)
 			break;
 		if (ext.shared) {
-			ext.len = min(ext.len, UNSHARE_BYTES / BLOCK);
 			piece.end = min(end, extent_end(&ext));
 			err = shim_read(disk_of(inode), ext.block, ext.len, data);
 			if (!err)

@@ -27,6 +27,27 @@ void simplefs_init_reservations(struct simplefs_inode *inode)
 }
 
 /*
+ * Shortens @ext to where its first run of blocks starts or stops being shared.
+ * Sharing can split one long run into many short extents, and mapping the whole
+ * run for each of them would take quadratic time.
+ */
+static int clip_to_sharing(struct simplefs_inode *inode, struct simplefs_extent *ext)
+{
+	struct simplefs_fs *fs = inode->fs;
+	struct simplefs_extent first;
+	int err;
+
+	if (ext->len == 1 || !fs->shares.nonzero.count)
+		return 0;
+	err = simplefs_map(inode, ext->index, 1, &first);
+	if (err || !first.block)
+		return err;
+	ext->len = min(ext->len, fs->nblocks - first.block);
+	simplefs_is_shared(fs, first.block, &ext->len);
+	return 0;
+}
+
+/*
  * Maps @ext as simplefs_map() does, and also finds whether it is reserved or
  * shared. Shortens @ext to blocks that are all in the same state.
  */
@@ -36,6 +57,9 @@ int simplefs_get_state(struct simplefs_inode *inode, struct simplefs_extent *ext
 
 	simplefs_assert_locked(inode->fs);
 
+	err = clip_to_sharing(inode, ext);
+	if (err)
+		return err;
 	err = simplefs_map(inode, ext->index, ext->len, ext);
 	if (err)
 		return err;

@@ -232,6 +232,34 @@ CASE(no_memory_keeps_the_counts_right)
 	finish();
 }
 
+/* Otherwise a walk over many short extents would take quadratic time. */
+CASE(short_extent_is_mapped_alone)
+{
+	struct simplefs_extent ext = { .index = 10, .len = 4000 };
+	struct simplefs_inode *inode;
+	u64 before;
+
+	make_pair(9000, 4100 * BLOCK);
+	put(a, 0, BLOCK, 1);		/* this ends its first run */
+	put(b, 20 * BLOCK, BLOCK, 2);
+	remount();
+	/* Push the pointer blocks out of the buffer cache. */
+	for (u32 block = 9000 - vol->fs.sb->max_idle; block < 9000; block++)
+		brelse(sb_bread(vol->fs.sb, block));
+
+	inode = sfs_get(vol, a);
+	vol->fs.no_readahead = true;
+	before = memory.disk.reads;
+	down_read(&vol->fs.lock);
+	ok(simplefs_get_state(inode, &ext));
+	up_read(&vol->fs.lock);
+	equal(memory.disk.reads - before, 1);
+	equal(ext.len, 10);
+	check(ext.shared);
+	ok(sfs_put(vol, inode));
+	finish();
+}
+
 /* Returns how many blocks a mount reads, with 100 more files like "a". */
 static u64 reads_to_mount(bool cloned)
 {
