@@ -380,7 +380,7 @@ static int commit_running(struct simplefs_fs *fs, enum simplefs_commit_scope sco
 		simplefs_freed_forget(&freed);
 		return err;
 	}
-	simplefs_unshare(fs, &shared, &freed);
+	simplefs_lower_counts(fs, &shared, &freed);
 	release_freed(fs, &freed);
 	WRITE_ONCE(j->durable, tid);
 	if (!j->blocks)

@@ -95,7 +95,8 @@ int simplefs_add_dropped(struct simplefs_fs *fs, struct simplefs_dropped *droppe
 			 u32 count);
 void simplefs_forget_dropped(struct simplefs_dropped *dropped);
 void simplefs_free_dropped(struct simplefs_fs *fs, struct simplefs_dropped *dropped);
-void simplefs_unshare(struct simplefs_fs *fs, struct list_head *shared, struct list_head *freed);
+void simplefs_lower_counts(struct simplefs_fs *fs, struct list_head *shared,
+			   struct list_head *freed);
 
 /* commit.c: commits and checkpoints. Call these without fs->lock. */
 #define SIMPLEFS_TID_ALL	U64_MAX

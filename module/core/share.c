@@ -74,7 +74,7 @@ void simplefs_free_dropped(struct simplefs_fs *fs, struct simplefs_dropped *drop
  * to @freed. If memory is too short for that, the block is made available at
  * once, which only skips its discard.
  */
-static void unshare_some(struct simplefs_fs *fs, struct simplefs_run *run, struct list_head *freed)
+static void lower_some(struct simplefs_fs *fs, struct simplefs_run *run, struct list_head *freed)
 {
 	u32 len = min(run->len, SIMPLEFS_STEP);
 
@@ -96,7 +96,8 @@ static void unshare_some(struct simplefs_fs *fs, struct simplefs_run *run, struc
  * durable has dropped, and empties that list. The blocks that have no user left
  * are added to @freed.
  */
-void simplefs_unshare(struct simplefs_fs *fs, struct list_head *shared, struct list_head *freed)
+void simplefs_lower_counts(struct simplefs_fs *fs, struct list_head *shared,
+			   struct list_head *freed)
 {
 	struct simplefs_run *run;
 
@@ -105,7 +106,7 @@ void simplefs_unshare(struct simplefs_fs *fs, struct list_head *shared, struct l
 	list_for_each_entry(run, shared, list) {
 		while (run->len) {
 			down_write(&fs->lock);
-			unshare_some(fs, run, freed);
+			lower_some(fs, run, freed);
 			up_write(&fs->lock);
 			cond_resched();
 		}
