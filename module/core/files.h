@@ -193,7 +193,7 @@ int simplefs_begin_publish(struct simplefs_inode *inode);
 int simplefs_records_open(struct simplefs_fs *fs);
 struct buffer_head *simplefs_records_read(struct simplefs_fs *fs, u32 slot);
 struct buffer_head *simplefs_records_get(struct simplefs_fs *fs, u32 slot);
-void simplefs_records_shrink(struct simplefs_fs *fs);
+void simplefs_records_put(struct simplefs_fs *fs, u32 ino);
 bool simplefs_has_sentinel(struct simplefs_fs *fs);
 int simplefs_clear_inodes(struct simplefs_fs *fs, u32 last);
 

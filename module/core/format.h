@@ -140,6 +140,18 @@ static inline bool simplefs_is_sentinel(const struct simplefs_disk_inode *disk)
 	return !disk->valid && le32_to_cpu(disk->size) == SIMPLEFS_SENTINEL;
 }
 
+/*
+ * The bytes "HOLE", stored as the size of the first inode of a block of records
+ * when that block is freed. While that inode is free and has this size, no inode
+ * is in use from there to the end of the hole in the attribute table.
+ */
+#define SIMPLEFS_GAP_SENTINEL	0x454c4f48
+
+static inline bool simplefs_is_gap_sentinel(const struct simplefs_disk_inode *disk)
+{
+	return !disk->valid && le32_to_cpu(disk->size) == SIMPLEFS_GAP_SENTINEL;
+}
+
 enum { SIMPLEFS_ATIME, SIMPLEFS_MTIME, SIMPLEFS_CTIME, SIMPLEFS_BTIME, SIMPLEFS_NTIMES };
 
 #define SIMPLEFS_FLAG_SYNC	0x8

@@ -31,6 +31,8 @@
  *	high-water mark	The first inumber past the end of the attribute table.
  *	sentinel	A magic size in the free inode at the high-water mark.
  *			It proves that no inode above is in use. See table.c.
+ *	gap		The inodes whose records would lie in a hole of the
+ *			attribute table. A gap has a sentinel of its own.
  *	guard magic	The superblock's magic while a course tool could damage
  *			the image. Course tools do not know it, and so refuse.
  *	index		A block's position in its file, while a variable named

@@ -232,7 +232,7 @@ void simplefs_inode_detach(struct simplefs_inode *inode)
 	simplefs_bitmap_clear(&fs->inodes, inode->ino, inode->ino + 1);
 	fs->lowest_ino = min(fs->lowest_ino, inode->ino);
 	if (fs->full)
-		simplefs_records_shrink(fs);
+		simplefs_records_put(fs, inode->ino);
 }
 
 /*

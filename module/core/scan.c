@@ -24,6 +24,7 @@ struct scan {
 	enum pass pass;
 	/* The block with the records of the inodes being scanned, or NULL. */
 	struct buffer_head *records;
+	u32 next;	/* the inumber at which the pass goes on */
 
 	/* The file being scanned, and what has been counted of it so far. */
 	struct simplefs_inode inode;
@@ -357,15 +358,38 @@ static bool ends_scan(struct simplefs_fs *fs, struct buffer_head *bh, u32 ino)
 }
 
 /*
- * Scans one group: the inodes from @first on that share a block of records. If
- * the group starts with the sentinel, lowers fs->scan_end to @first instead.
+ * Returns the inumber after the gap that @first lies in: the inodes whose records
+ * would be in one hole of the attribute table. Returns @first if it is in no gap,
+ * or if gaps must be read: by fsck, and after damage, which may have made one.
  */
-static int scan_group(struct scan *scan, u32 first)
+static u32 end_of_gap(struct simplefs_fs *fs, u32 first)
+{
+	u32 index = first / SIMPLEFS_RECORDS_PER_BLOCK;
+	u32 end = simplefs_high_water(fs) / SIMPLEFS_RECORDS_PER_BLOCK;
+	struct simplefs_extent ext;
+
+	if (!fs->full || fs->scan_all || fs->damage.why || index >= end)
+		return first;
+	if (simplefs_map(&fs->attrs, index, 1, &ext) || ext.block)
+		return first;
+	if (simplefs_map(&fs->attrs, index, end - index, &ext))
+		return first;
+	return first + ext.len * SIMPLEFS_RECORDS_PER_BLOCK;
+}
+
+/*
+ * Scans one group, the inodes from scan->next on that share a block of records,
+ * and advances scan->next. If the group starts with the sentinel, this lowers
+ * fs->scan_end instead. If it starts with a gap's sentinel, the gap is skipped.
+ */
+static int scan_group(struct scan *scan)
 {
 	struct simplefs_fs *fs = scan->fs;
+	u32 first = scan->next;
 	struct buffer_head *bh = simplefs_read_block(fs, simplefs_table_block(first));
 	int err = 0;
 
+	scan->next += SIMPLEFS_RECORDS_PER_BLOCK;
 	if (IS_ERR(bh))
 		return unreadable(scan, first, "a block of the inode table cannot be read");
 	if (ends_scan(fs, bh, first)) {
@@ -373,6 +397,8 @@ static int scan_group(struct scan *scan, u32 first)
 		brelse(bh);
 		return 0;
 	}
+	if (simplefs_is_gap_sentinel(simplefs_inode_in(bh, first)))
+		scan->next = max(scan->next, end_of_gap(fs, first));
 	scan->records = fs->full ? simplefs_records_read(fs, first) : NULL;
 	if (IS_ERR(scan->records)) {
 		brelse(bh);
@@ -386,37 +412,59 @@ static int scan_group(struct scan *scan, u32 first)
 	return err;
 }
 
-static void read_batch_ahead(struct simplefs_fs *fs, u32 first, u32 count)
+/*
+ * Starts reading the inodes from @first up to @end, and their records. Of a gap,
+ * only the first inode is likely to be needed.
+ */
+static void read_batch_ahead(struct simplefs_fs *fs, u32 first, u32 end)
 {
-	simplefs_read_ahead(fs, simplefs_table_block(first),
-			    DIV_ROUND_UP(count, SIMPLEFS_INODES_PER_BLOCK));
+	struct blk_plug plug;
+	u32 ino = first;
+
+	blk_start_plug(&plug);
+	while (ino < end) {
+		simplefs_read_ahead(fs, simplefs_table_block(ino), 1);
+		ino = round_down(ino, SIMPLEFS_INODES_PER_BLOCK) + SIMPLEFS_INODES_PER_BLOCK;
+		/* Go on from a gap's end, if the gap reaches back into this block. */
+		ino = max(ino, end_of_gap(fs, ino - SIMPLEFS_RECORDS_PER_BLOCK));
+	}
+	blk_finish_plug(&plug);
 	if (fs->full)
 		simplefs_file_readahead(&fs->attrs, first / SIMPLEFS_RECORDS_PER_BLOCK,
-					(first + count) / SIMPLEFS_RECORDS_PER_BLOCK);
+					end / SIMPLEFS_RECORDS_PER_BLOCK);
+}
+
+/* Moves the pass on to the next batch that it needs, and returns where that ends. */
+static u32 start_batch(struct scan *scan)
+{
+	struct simplefs_fs *fs = scan->fs;
+	u32 len;
+
+	if (fs->next_batch)
+		scan->next = max(scan->next, fs->next_batch(fs, scan->next, fs->scan_end));
+	len = min(fs->scan_end - scan->next,
+		  SIMPLEFS_SCAN_BATCH - scan->next % SIMPLEFS_SCAN_BATCH);
+	read_batch_ahead(fs, scan->next, scan->next + len);
+	return scan->next + len;
 }
 
 /* Makes one pass over the inodes below fs->scan_end. */
 static int scan_table(struct scan *scan)
 {
-	struct simplefs_fs *fs = scan->fs;
-	int err;
+	u32 batch_end = 0;
+	int err = 0;
 
-	for (u32 ino = 0; ino < fs->scan_end; ino += SIMPLEFS_RECORDS_PER_BLOCK) {
-		if (ino % SIMPLEFS_SCAN_BATCH == 0) {
-			if (fs->next_batch)
-				ino = fs->next_batch(fs, ino, fs->scan_end);
-			if (ino == fs->scan_end)
-				break;
-			read_batch_ahead(fs, ino, min(fs->scan_end - ino, SIMPLEFS_SCAN_BATCH));
-		}
+	scan->next = 0;
+	while (scan->next < scan->fs->scan_end && !err) {
 		if (fatal_signal_pending(current))
 			return -EINTR;
-		err = scan_group(scan, ino);
-		if (err)
-			return err;
+		if (scan->next >= batch_end)
+			batch_end = start_batch(scan);
+		else
+			err = scan_group(scan);
 		cond_resched();
 	}
-	return 0;
+	return err;
 }
 
 /*

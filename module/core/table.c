@@ -9,6 +9,10 @@
  * holds a sentinel value. A course tool always takes the lowest free inumber,
  * so it cannot create a file any higher without overwriting the sentinel.
  *
+ * A block of records is freed once all its inodes are, which leaves a gap below
+ * the high-water mark. The scan skips a gap for the same reason, as long as its
+ * first inode holds the gap's sentinel.
+ *
  * Past the sentinel, the inode table may hold anything: mkfs may have left it
  * alone, or the image may have been copied to a used disk with its holes
  * skipped. So the inodes are zeroed as the high-water mark reaches them.
@@ -229,19 +233,61 @@ struct buffer_head *simplefs_records_get(struct simplefs_fs *fs, u32 slot)
 	return bh;
 }
 
-/*
- * Frees the blocks at the end of the attribute table whose inodes are all free.
- * Failure is ignored, because a table that is too long is still valid.
- */
-void simplefs_records_shrink(struct simplefs_fs *fs)
+/* Returns whether the inodes from @first on that share a block of records are free. */
+static bool group_is_free(struct simplefs_fs *fs, u32 first)
+{
+	u32 end = first + SIMPLEFS_RECORDS_PER_BLOCK;
+
+	return simplefs_bitmap_next_set(&fs->inodes, first, end) == end;
+}
+
+/* Frees the blocks at the end of the attribute table whose inodes are all free. */
+static void shrink_table(struct simplefs_fs *fs)
 {
 	u32 end = simplefs_high_water(fs);
 
-	simplefs_assert_exclusive(fs);
-
 	while (end > SIMPLEFS_RECORDS_PER_BLOCK &&
-	       simplefs_bitmap_next_set(&fs->inodes, end - SIMPLEFS_RECORDS_PER_BLOCK, end) == end)
+	       group_is_free(fs, end - SIMPLEFS_RECORDS_PER_BLOCK))
 		end -= SIMPLEFS_RECORDS_PER_BLOCK;
 	if (end < simplefs_high_water(fs))
 		move_high_water(fs, end / SIMPLEFS_RECORDS_PER_BLOCK);
+}
+
+/*
+ * Frees the block of records that starts with inode @first, and gives that inode
+ * SIMPLEFS_GAP_SENTINEL. Every freed block gets one, so a gap still starts with
+ * a sentinel after its front has been used again.
+ */
+static void make_gap(struct simplefs_fs *fs, u32 first)
+{
+	struct buffer_head *bh = simplefs_read_block(fs, simplefs_table_block(first));
+	u32 index = first / SIMPLEFS_RECORDS_PER_BLOCK;
+
+	if (IS_ERR(bh))
+		return;
+	if (simplefs_punch(&fs->attrs, index, index + 1) == 0) {
+		simplefs_inode_in(bh, first)->size = cpu_to_le32(SIMPLEFS_GAP_SENTINEL);
+		simplefs_dirty(fs, bh);
+	}
+	brelse(bh);
+}
+
+/*
+ * Call this when inode @ino has been freed. If no other record in its block is
+ * in use, this frees the block. Failure is ignored, because a table with empty
+ * blocks is still valid.
+ */
+void simplefs_records_put(struct simplefs_fs *fs, u32 ino)
+{
+	u32 first = round_down(ino, SIMPLEFS_RECORDS_PER_BLOCK);
+	u32 mark = simplefs_high_water(fs);
+
+	simplefs_assert_exclusive(fs);
+
+	if (!first || !group_is_free(fs, first))
+		return;
+	if (simplefs_bitmap_next_set(&fs->inodes, first, mark) == mark)
+		shrink_table(fs);
+	else
+		make_gap(fs, first);
 }
