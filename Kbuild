@@ -7,8 +7,8 @@ simplefs-version := 1.2
 vfs := attr dir discard export file inode ioctl namei options readahead super xattr
 data := clone direct eof fallocate iomap mapping mmap publish read replace truncate write writeback
 core := alloc bitmap block clone commit counts dir error fallocate flags hold index inode log map \
-	name place publish record replay reserve scan share header sums superblock table \
-	transaction truncate unwritten volume xattr
+	name place prefetch publish record replay reserve scan share header sums superblock \
+	table transaction truncate unwritten volume xattr
 
 simplefs-y := module/platform.o module/sync.o module/trace.o
 simplefs-y += $(vfs:%=module/vfs/%.o) $(data:%=module/data/%.o) $(core:%=module/core/%.o)

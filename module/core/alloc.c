@@ -24,8 +24,9 @@
  */
 #define RESTART_BLOCKS	8192U
 #define RESTART_SHARE	64
-/* The most runs that simplefs_freed_release() handles in one call. */
-#define RELEASE_RUNS	16
+/* The most runs, and blocks, that simplefs_freed_release() handles in one call. */
+#define RELEASE_RUNS	64
+#define RELEASE_BLOCKS	(4 * SIMPLEFS_STEP)
 
 static u32 lowest_free(struct simplefs_fs *fs)
 {
@@ -279,26 +280,30 @@ void simplefs_freed_forget(struct list_head *freed)
 }
 
 /*
- * Makes the first few runs on the list @freed available for allocation. The
+ * Makes the first blocks on the list @freed available for allocation. The
  * caller repeats this until the list is empty, and drops fs->lock in between so
  * that a long list does not stall other users.
  */
 void simplefs_freed_release(struct simplefs_fs *fs, struct list_head *freed)
 {
-	struct simplefs_run *run, *next;
-	int released = 0;
+	u32 budget = RELEASE_BLOCKS;
 
 	simplefs_assert_exclusive(fs);
 
-	list_for_each_entry_safe(run, next, freed, list) {
-		if (released == RELEASE_RUNS)
-			break;
-		released++;
-		simplefs_unalloc(fs, run->block, run->len);
-		fs->freeing -= run->len;
+	for (int i = 0; i < RELEASE_RUNS && budget && !list_empty(freed); i++) {
+		struct simplefs_run *run = list_first_entry(freed, struct simplefs_run, list);
+		u32 len = min(run->len, budget);
+
+		simplefs_unalloc(fs, run->block, len);
+		fs->freeing -= len;
 		if (fs->released)
-			fs->released(fs, run->block, run->len);
-		list_del(&run->list);
-		kfree(run);
+			fs->released(fs, run->block, len);
+		budget -= len;
+		run->block += len;
+		run->len -= len;
+		if (!run->len) {
+			list_del(&run->list);
+			kfree(run);
+		}
 	}
 }

@@ -62,7 +62,8 @@ static void release_freed(struct simplefs_fs *fs, struct list_head *freed)
 		down_write(&fs->lock);
 		simplefs_freed_release(fs, freed);
 		up_write(&fs->lock);
-		cond_resched();
+		if (!list_empty(freed))
+			simplefs_yield_lock(fs);
 	}
 }
 

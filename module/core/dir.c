@@ -223,6 +223,17 @@ void simplefs_dir_prepare(struct simplefs_inode *dir)
 		build_index(dir);
 }
 
+/*
+ * Makes room in dir->index for one more name, ahead of the operation that adds
+ * it. Growing the index moves every name, which takes too long for fs->lock.
+ * The caller keeps all others out of @dir. Errors are ignored, as above.
+ */
+void simplefs_dir_prepare_add(struct simplefs_inode *dir)
+{
+	if (dir->index)
+		simplefs_index_reserve(dir->index, simplefs_blocks_for(dir->size) + 1);
+}
+
 static bool has_name(const struct simplefs_dirent *de, const struct qstr *name)
 {
 	return de->name_len == name->len && !memcmp(de->name, name->name, name->len);

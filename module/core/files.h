@@ -90,7 +90,15 @@ struct simplefs_path {
 	u32 first;			/* the first index under @slot */
 };
 
+/* Returns whether @path ends at a pointer to a pointer block, and not a stale one. */
+static inline bool simplefs_leads_on(const struct simplefs_inode *inode,
+				     const struct simplefs_path *path)
+{
+	return path->height && *path->slot && path->first < simplefs_end_index(inode);
+}
+
 int simplefs_descend(struct simplefs_inode *inode, u32 index, struct simplefs_path *path);
+int simplefs_descend_cached(struct simplefs_inode *inode, u32 index, struct simplefs_path *path);
 void simplefs_step_down(struct simplefs_path *path, struct buffer_head *bh, u32 index);
 
 void simplefs_read_slots(const struct simplefs_inode *inode, const __le32 *slot,
@@ -103,6 +111,13 @@ int simplefs_walk(struct simplefs_inode *inode, u32 first, u32 end, simplefs_vis
 		  void *ctx);
 int simplefs_count_blocks(struct simplefs_inode *inode);
 void simplefs_file_readahead(struct simplefs_inode *inode, u32 first, u32 end);
+
+/* prefetch.c: reading metadata ahead of fs->lock. Call these without it. */
+bool simplefs_prefetch_block(struct simplefs_fs *fs, u32 block);
+void simplefs_lock_map(struct simplefs_inode *inode, u32 first, u32 end);
+void simplefs_lock_for_lookup(struct simplefs_inode *inode, const struct simplefs_extent *ext);
+void simplefs_prefetch_inode(struct simplefs_fs *fs, u32 ino);
+void simplefs_prefetch_new_inode(struct simplefs_fs *fs);
 
 /*
  * sums.c: the checksums over a file's pointers, and the count of its leading

@@ -36,7 +36,7 @@ static struct buffer_head *read_pointers(struct simplefs_fs *fs, u32 block)
 	return simplefs_read_block(fs, block);
 }
 
-/* Returns the buffer of @block if it is cached, or else ERR_PTR(-EAGAIN). */
+/* Returns the buffer of @block if it is cached, or else NULL. */
 static struct buffer_head *find_cached(struct simplefs_fs *fs, u32 block)
 {
 	struct buffer_head *bh = sb_find_get_block(fs->sb, block);
@@ -44,7 +44,7 @@ static struct buffer_head *find_cached(struct simplefs_fs *fs, u32 block)
 	if (bh && buffer_uptodate(bh))
 		return bh;
 	brelse(bh);
-	return ERR_PTR(-EAGAIN);
+	return NULL;
 }
 
 /*
@@ -72,7 +72,10 @@ void simplefs_step_down(struct simplefs_path *path, struct buffer_head *bh, u32 
 	path->first += i << shift;
 }
 
-/* Implements simplefs_descend(), with @get to fetch each pointer block. */
+/*
+ * Implements simplefs_descend(), with @get to fetch each pointer block. The
+ * descent ends early if @get returns NULL.
+ */
 static int descend(struct simplefs_inode *inode, u32 index, struct simplefs_path *path,
 		   struct buffer_head *(*get)(struct simplefs_fs *fs, u32 block))
 {
@@ -94,9 +97,11 @@ static int descend(struct simplefs_inode *inode, u32 index, struct simplefs_path
 		path->height++;
 		path->slot++;
 	}
-	while (path->height && *path->slot && path->first < simplefs_end_index(inode)) {
+	while (simplefs_leads_on(inode, path)) {
 		struct buffer_head *bh = get(inode->fs, le32_to_cpu(*path->slot));
 
+		if (!bh)
+			break;
 		if (IS_ERR(bh)) {
 			brelse(path->bh);
 			return PTR_ERR(bh);
@@ -119,6 +124,17 @@ int simplefs_descend(struct simplefs_inode *inode, u32 index, struct simplefs_pa
 }
 
 /*
+ * Like simplefs_descend(), but does no I/O: @path may also end at the pointer to
+ * a block that is not cached.
+ */
+int simplefs_descend_cached(struct simplefs_inode *inode, u32 index, struct simplefs_path *path)
+{
+	simplefs_assert_map_locked(inode);
+
+	return descend(inode, index, path, find_cached);
+}
+
+/*
  * Returns whether the blocks from @index up to @end can be mapped without I/O.
  */
 bool simplefs_map_is_cached(struct simplefs_inode *inode, u32 index, u32 end)
@@ -128,10 +144,14 @@ bool simplefs_map_is_cached(struct simplefs_inode *inode, u32 index, u32 end)
 	for (index = max(index, inode->first_run); index < end;
 	     index += simplefs_leaf_room(inode->fs, index)) {
 		struct simplefs_path path;
+		bool missing;
 
-		if (descend(inode, index, &path, find_cached))
+		if (simplefs_descend_cached(inode, index, &path))
 			return false;
+		missing = simplefs_leads_on(inode, &path);
 		brelse(path.bh);
+		if (missing)
+			return false;
 	}
 	return true;
 }

@@ -32,6 +32,7 @@ static inline u8 simplefs_dirent_type(u16 mode)
 const char *simplefs_dir_check(const void *data);
 int simplefs_dir_list(struct simplefs_inode *dir, u64 *pos, simplefs_emit_t emit, void *ctx);
 void simplefs_dir_prepare(struct simplefs_inode *dir);
+void simplefs_dir_prepare_add(struct simplefs_inode *dir);
 int simplefs_dir_empty(struct simplefs_inode *dir);
 int simplefs_dir_find(struct simplefs_inode *dir, const struct qstr *name,
 		      struct simplefs_entry *entry);

@@ -196,7 +196,8 @@ static u32 last_step(const struct simplefs_inode *inode, u32 first, u32 end)
 /*
  * Frees most of a long range of blocks in a series of operations, so that
  * fs->lock is never held for long. The caller then frees the whole range, of
- * which only the start is left.
+ * which only the start is left. The pointer blocks for each step, and for that
+ * last one, are read without the lock.
  *
  * This works backwards from @end. Freeing blocks from the middle of the file's
  * first run means verifying the pointers to all the rest of that run, which a
@@ -213,18 +214,25 @@ int simplefs_free_in_steps(struct simplefs_inode *inode, u32 first, u32 end)
 	 * The block count is read without fs->lock. A stale value only changes
 	 * how many steps are taken.
 	 */
-	while (READ_ONCE(inode->blocks) > SIMPLEFS_STEP) {
-		int err = simplefs_begin(fs, 0);
+	while (READ_ONCE(inode->blocks)) {
+		u32 done = from;
+		int err;
 
+		down_read(&fs->lock);
+		from = last_step(inode, first, done);
+		up_read(&fs->lock);
+		simplefs_lock_map(inode, from, done);
+		up_read(&fs->lock);
+		if (from == first)
+			break;
+
+		err = simplefs_begin(fs, 0);
 		if (err)
 			return err;
-		from = last_step(inode, first, from);
-		if (from > first) {
-			err = free_file_blocks(inode, from, end, CLEAR_EDGES);
-			simplefs_set_size(inode, inode->size);
-		}
+		err = free_file_blocks(inode, from, end, CLEAR_EDGES);
+		simplefs_set_size(inode, inode->size);
 		simplefs_end(fs);
-		if (err || from == first)
+		if (err)
 			return err;
 		simplefs_yield_lock(fs);
 	}

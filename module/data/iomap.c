@@ -36,7 +36,7 @@ int simplefs_lookup_blocks(struct inode *inode, struct simplefs_extent *ext)
 	int err;
 
 	ext->len = min(ext->len, SIMPLEFS_STEP);
-	down_read(&core->fs->lock);
+	simplefs_lock_for_lookup(core, ext);
 	err = simplefs_get_state(core, ext);
 	up_read(&core->fs->lock);
 	return err;
@@ -55,7 +55,7 @@ static int simplefs_lookup_begin(struct inode *inode, loff_t pos, loff_t len, un
 	 * A read need not know which blocks are shared or reserved. It has
 	 * already looked in the page cache for the data of reserved ones.
 	 */
-	down_read(&core->fs->lock);
+	simplefs_lock_for_lookup(core, &ext);
 	if (flags & IOMAP_REPORT)
 		err = simplefs_get_state(core, &ext);
 	else

@@ -171,6 +171,7 @@ static const char *simplefs_get_link(struct dentry *dentry, struct inode *inode,
 	target = kmalloc(core->size + 1, GFP_KERNEL);
 	if (!target)
 		return ERR_PTR(-ENOMEM);
+	simplefs_prefetch_block(core->fs, le32_to_cpu(core->ptr[0]));
 	down_read(&core->fs->lock);
 	err = simplefs_target_read(core, target);
 	up_read(&core->fs->lock);

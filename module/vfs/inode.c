@@ -216,6 +216,7 @@ struct inode *simplefs_iget(struct super_block *sb, u32 ino)
 	if (!(inode_state_read_once(inode) & I_NEW))
 		return inode;
 
+	simplefs_prefetch_inode(fs, ino);
 	down_read(&fs->lock);
 	err = simplefs_inode_read(fs, simplefs_core(inode), ino);
 	up_read(&fs->lock);
@@ -250,6 +251,7 @@ static int create_in_core(struct inode *inode, struct inode *dir, dev_t rdev,
 	core->generation = get_random_u32();
 	core->flags = simplefs_inherited_flags(simplefs_core(dir), inode->i_mode);
 
+	simplefs_prefetch_new_inode(fs);
 	err = simplefs_begin(fs, SIMPLEFS_WANT_BLOCK);
 	if (err)
 		return err;

@@ -86,6 +86,7 @@ static int add_name(struct inode *dir, struct dentry *dentry, struct inode *inod
 
 	lockdep_assert_held_write(&dir->i_rwsem);
 
+	simplefs_dir_prepare_add(simplefs_core(dir));
 	err = simplefs_begin(simplefs_fs(dir->i_sb), SIMPLEFS_WANT_BLOCK);
 	if (err)
 		return err;
@@ -268,6 +269,8 @@ static int move_name(struct inode *old_dir, struct dentry *old, struct inode *ne
 	lockdep_assert_held_write(&old_dir->i_rwsem);
 	lockdep_assert_held_write(&new_dir->i_rwsem);
 
+	if (!target)
+		simplefs_dir_prepare_add(move.new_dir);
 	err = simplefs_begin(simplefs_fs(old_dir->i_sb), target ? 0 : SIMPLEFS_WANT_BLOCK);
 	if (err)
 		return err;

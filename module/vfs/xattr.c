@@ -15,6 +15,7 @@ static int get_attr(struct inode *inode, const char *name, void *value, size_t s
 	 */
 	if (!READ_ONCE(core->xattr))
 		return -ENODATA;
+	simplefs_prefetch_block(core->fs, READ_ONCE(core->xattr));
 	down_read(&core->fs->lock);
 	ret = simplefs_xattr_get(core, name, value, size);
 	up_read(&core->fs->lock);
@@ -30,8 +31,10 @@ static int set_attr(struct inode *inode, const char *name, const void *value, si
 		    int flags, umode_t mode)
 {
 	struct simplefs_inode *core = simplefs_core(inode);
-	int err = simplefs_begin(core->fs, value ? 1 : 0);
+	int err;
 
+	simplefs_prefetch_block(core->fs, READ_ONCE(core->xattr));
+	err = simplefs_begin(core->fs, value ? 1 : 0);
 	if (err)
 		return err;
 	simplefs_copy_to_core(inode);
@@ -55,6 +58,7 @@ ssize_t simplefs_listxattr(struct dentry *dentry, char *list, size_t size)
 
 	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_ADMIN))
 		flags |= SIMPLEFS_LIST_TRUSTED;
+	simplefs_prefetch_block(core->fs, READ_ONCE(core->xattr));
 	down_read(&core->fs->lock);
 	ret = simplefs_xattr_list(core, list, size, flags);
 	up_read(&core->fs->lock);

@@ -5,6 +5,7 @@
  */
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <sys/xattr.h>
 #include <linux/nbd.h>
 
 #include "fstest.h"
@@ -222,5 +223,140 @@ CASE_WITH(remount_passes_writeback, UNMOUNTED)
 		await_at_gate();
 	change_mount(MS_NODEV);
 	open_gate();
+	stop_gate();
+}
+
+/*
+ * Runs @reader on a cold disk, and holds its first read. Another task must still
+ * be able to begin an operation, which takes the file system's lock exclusively.
+ */
+static void expect_unlocked_read(void (*reader)(void))
+{
+	int fd = ok(open("other", O_RDONLY));
+	pid_t child;
+
+	empty_device_cache();
+	close_gate(NBD_CMD_READ);
+	child = in_background(reader);
+	await_at_gate();
+	ok(fchmod(fd, 0600));
+	open_gate();
+	await_success(child);
+	ok(close(fd));
+}
+
+/* Mounts again, so that no inode is cached, and then looks up @name alone. */
+static void cache_only(const char *name)
+{
+	struct stat st;
+
+	remount_with(MS_NOATIME, NO_TIMER);
+	ok(lstat(name, &st));
+}
+
+static void start_cold(void)
+{
+	start(NO_TIMER);
+	make_file("other", 0, 1);
+}
+
+static void read_link(void)
+{
+	char target[16];
+
+	equal(readlink("link", target, sizeof(target)), 6);
+}
+
+static void get_attribute(void)
+{
+	equal(getxattr("file", "user.a", NULL, 0), 1);
+}
+
+static void list_attributes(void)
+{
+	equal(listxattr("file", NULL, 0), sizeof("user.a"));
+}
+
+static void set_attribute(void)
+{
+	ok(setxattr("file", "user.a", "b", 1, 0));
+}
+
+static void read_far_block(void)
+{
+	expect(ok(open("file", O_RDONLY)), 8 * MIB, BLOCK, 1);
+}
+
+static void empty_file(void)
+{
+	ok(truncate("file", 0));
+}
+
+CASE_WITH(cold_blocks_of_a_file, UNMOUNTED)
+{
+	static void (*const readers[])(void) = {
+		get_attribute, list_attributes, set_attribute, read_far_block, empty_file,
+	};
+
+	start_cold();
+	/* A large page must not hold both these blocks and one that stays in use. */
+	for (int i = 0; i < getpagesize() / BLOCK; i++)
+		ok(symlink("spacer", numbered(i)));
+	ok(symlink("target", "link"));
+	put(create("file", 0, 1), 8 * MIB, BLOCK, 1);
+	set_attribute();
+	cache_only("link");
+	expect_unlocked_read(read_link);
+	for (int i = 0; i < ARRAY_SIZE(readers); i++) {
+		cache_only("file");
+		/* A truncation looks for this attribute first. */
+		if (readers[i] == empty_file)
+			ok(removexattr("file", "user.a"));
+		expect_unlocked_read(readers[i]);
+	}
+	stop_gate();
+}
+
+static void look_up_name(void)
+{
+	stat_of("dir/600");
+}
+
+static void make_nameless(void)
+{
+	ok(open(".", O_TMPFILE | O_RDWR, 0600));
+}
+
+static int handle_fd;
+static union {
+	struct file_handle handle;
+	char room[MAX_HANDLE_SZ];
+} far;
+
+static void open_handle(void)
+{
+	ok(open_by_handle_at(handle_fd, &far.handle, O_RDONLY));
+}
+
+/* A lookup reads a directory first. A handle, and a new file, start with an inode. */
+CASE_WITH(cold_inodes, UNMOUNTED)
+{
+	int mount_id;
+
+	start_cold();
+	ok(mkdir("dir", 0755));
+	ok(chdir("dir"));
+	for (int i = 0; i <= 600; i++)
+		ok(mknod(numbered(i), S_IFREG, 0));
+	far.handle.handle_bytes = MAX_HANDLE_SZ - sizeof(far.handle);
+	ok(name_to_handle_at(AT_FDCWD, "600", &far.handle, &mount_id, 0));
+
+	cache_only("dir");
+	expect_unlocked_read(look_up_name);
+	cache_only("dir");
+	expect_unlocked_read(make_nameless);
+	cache_only("dir");
+	handle_fd = ok(open(".", O_RDONLY));
+	expect_unlocked_read(open_handle);
 	stop_gate();
 }
