@@ -44,8 +44,9 @@ not name.
 	under either.
 
 *discard*, *nodiscard*
-	Whether each commit tells the device of the blocks that it frees. That makes
-	the commit slower, so the default is not to; *fstrim*(8) does the same in one go.
+	Whether the device is told of freed blocks, in the background after each commit.
+	The default is not to; *fstrim*(8) does the same in one go. An unmount, or a
+	remount to read-only, waits for the discards that are left.
 
 *barrier*, *nobarrier*, *barrier=*_0_|_1_
 	Whether the device's cache is flushed, as it is by default. Without flushes a
@@ -99,7 +100,9 @@ Those marked _root_ need CAP_SYS_ADMIN.
 	*reflink* of *tune.simplefs*(8), they give EOPNOTSUPP.
 
 *FITRIM* (_root_)
-	Discard the free blocks, as *fstrim*(8) does.
+	Discard the free blocks, as *fstrim*(8) does. A writer waits for a discard only
+	if it finds no other room. A freeze or a suspend waits for one, and the trim
+	goes on afterwards.
 
 *\_IOW('f', 16, \_\_u64)* (CAP_SYS_RESOURCE)
 	Grow to the count of blocks that the argument points to, as on ext4; see
