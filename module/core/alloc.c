@@ -24,6 +24,8 @@
  */
 #define RESTART_BLOCKS	8192U
 #define RESTART_SHARE	64
+/* The most short runs that a cursor passes in one allocation, under fs->lock. */
+#define SEARCH_RUNS	8192
 /* The most runs, and blocks, that simplefs_freed_release() handles in one call. */
 #define RELEASE_RUNS	64
 #define RELEASE_BLOCKS	(4 * SIMPLEFS_STEP)
@@ -56,7 +58,8 @@ static void restart_cursors(struct simplefs_fs *fs)
 
 /*
  * Moves cursor @order to the next free run of at least 2^@order blocks. Returns
- * the start of that run, or 0 if the cursor has reached the end of the disk.
+ * the start of that run, or 0 if the cursor has reached the end of the disk. It
+ * also returns 0 after a long search, which the next call then continues.
  */
 static u32 advance_cursor(struct simplefs_fs *fs, u32 order)
 {
@@ -64,7 +67,7 @@ static u32 advance_cursor(struct simplefs_fs *fs, u32 order)
 	u32 block = fs->cursor[order];
 	u32 len = 0;
 
-	while (len < want && block < fs->nblocks) {
+	for (int runs = 0; runs < SEARCH_RUNS && len < want && block < fs->nblocks; runs++) {
 		block = simplefs_bitmap_next_clear(&fs->used, block + len, fs->nblocks);
 		len = free_len(fs, block, want);
 		cond_resched();
@@ -74,7 +77,7 @@ static u32 advance_cursor(struct simplefs_fs *fs, u32 order)
 	 */
 	for (; order < SIMPLEFS_CURSORS; order++)
 		fs->cursor[order] = max(fs->cursor[order], block);
-	return len ? block : 0;
+	return len == want ? block : 0;
 }
 
 /*

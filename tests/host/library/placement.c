@@ -67,3 +67,23 @@ CASE(last_gaps_are_used)
 	blocks = info().free_blocks - 32;
 	holds(write_file("rest", blocks), 0, blocks * BLOCK, 1);
 }
+
+/*
+ * Every other block of a large area is free. One allocation must not search all
+ * of that under the lock, but later ones get past it.
+ */
+CASE(long_search_is_spread_out)
+{
+	const int punch = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE;
+	const u32 teeth = 10000;
+	u32 comb;
+
+	start(&full, 26000);
+	comb = write_file("comb", info().free_blocks - 26);
+	ok(sfs_fallocate(vol, comb, punch, 2 * teeth * BLOCK, 100 * BLOCK));
+	for (u32 i = teeth; i > 0; i--)
+		ok(sfs_fallocate(vol, comb, punch, 2 * (i - 1) * BLOCK, BLOCK));
+	remount();
+	equal(extents(write_file("first", 2)), 2);
+	equal(extents(write_file("second", 2)), 1);
+}
