@@ -86,7 +86,8 @@ first 4096 bytes.
 	and for programs with CAP_SYS_RESOURCE. So a user who fills the disk does not
 	stop the system. The default is 1, but at most 256 MiB, and 0 for an image that
 	is sized to fit its files, or made with *--spare*. A resized image keeps its share. Only the module
-	heeds it.
+	heeds it. Half of what exceeds 1 MiB, up to 16 MiB, is kept even from root: it
+	lets files be replaced quickly on a full disk.
 
 *-d*, *--dir* _tree_
 	Copy this directory or tarball into the image; see below.

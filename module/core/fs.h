@@ -262,6 +262,7 @@ struct simplefs_fs {
 	u64 device_blocks;
 	bool show_bare;		/* name files by inumber, read-only */
 	bool scan_all;		/* the scan reads every pointer */
+	bool keep_headroom;	/* see simplefs_headroom() */
 	/*
 	 * The mode in which fsck works on a damaged image. Corruption fails the
 	 * call that meets it, but does not abort the mount. No lock is needed.

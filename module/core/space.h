@@ -43,10 +43,24 @@ static inline u32 simplefs_root_reserve(const struct simplefs_fs *fs)
 	return div_u64(min_t(u64, share, SIMPLEFS_MAX_RESERVE) * fs->nblocks, 1000000);
 }
 
-/* Returns @free, less root's reserve unless the calling task may use that. */
+/*
+ * Returns the part of root's reserve that even root may not fill: half of what
+ * exceeds 1 MiB, up to 16 MiB. New data can go there while freed blocks wait for
+ * their commit, so that a full disk needs no commit for each replaced file.
+ */
+static inline u32 simplefs_headroom(const struct simplefs_fs *fs)
+{
+	u32 reserve = fs->keep_headroom ? simplefs_root_reserve(fs) : 0;
+
+	return min((reserve - min(reserve, 256U)) / 2, 4096U);
+}
+
+/* Returns @free, less the blocks that the calling task must leave free. */
 static inline u32 simplefs_callers_part(const struct simplefs_fs *fs, u32 free)
 {
-	return simplefs_may_use_reserve() ? free : free - min(free, simplefs_root_reserve(fs));
+	u32 kept = simplefs_may_use_reserve() ? simplefs_headroom(fs) : simplefs_root_reserve(fs);
+
+	return free - min(free, kept);
 }
 
 /*
@@ -54,8 +68,8 @@ static inline u32 simplefs_callers_part(const struct simplefs_fs *fs, u32 free)
  * or reserving a block, but not when allocating one that was reserved earlier:
  * any task may have to write back another's data.
  *
- * Blocks that are not reusable yet count towards root's reserve, since root can
- * wait for them. So other users need not.
+ * Blocks that are not reusable yet count towards those that the task must leave
+ * free, so it need not wait for them.
  */
 static inline u32 simplefs_allowance(const struct simplefs_fs *fs)
 {

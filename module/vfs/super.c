@@ -205,6 +205,7 @@ static int alloc_sb_info(struct super_block *sb, const struct simplefs_options *
 	sbi->fs.sb = sb;
 	sbi->fs.device_blocks = sb_bdev_nr_blocks(sb);
 	sbi->fs.show_bare = opts->bare;
+	sbi->fs.keep_headroom = true;
 
 	sb->s_fs_info = sbi;
 	err = simplefs_start_data(sb);

@@ -230,6 +230,19 @@ CASE_WITH(replacing_beside_the_reserve, BY_NAME)
 	equal(bytes_written(), before);
 }
 
+/* For an image whose reserve is 4 MiB. Root may fill all but 1.5 MiB of that. */
+CASE_WITH(replacing_as_root, BY_NAME)
+{
+	long before;
+
+	remount_with(0, NO_TIMER);
+	make_documents();
+	equal(space().f_bfree, 3 * MIB / 2 / BLOCK + 9);
+	before = bytes_written();
+	replace_documents();
+	equal(bytes_written(), before);
+}
+
 /* The image keeps a tenth for root. */
 CASE_WITH(room_for_root, BY_NAME)
 {
