@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash disable=SC2034,SC2153,SC2154
 #
-# The part "bystander". Its disks would take too long to fill in the guest, so
-# bench/images makes them on the host.
+# The part "bystander". The disks for the removals and the lookup would take too
+# long to fill in the guest, so bench/images makes them on the host.
 
 # load IMAGE
 load()
@@ -35,7 +35,35 @@ first_lookup()
 	done
 }
 
-part_bystander()
+# throttled MIB MIB_A_SECOND. The memory controller tells writeback whose data it has.
+throttled()
+{
+	local root=/sys/fs/cgroup
+
+	mountpoint -q $root || mount -t cgroup2 none $root
+	echo +io +memory >$root/cgroup.subtree_control
+	mkdir -p $root/limited
+	echo "$(cat "/sys/block/${disk##*/}/dev") wbps=$(($2 << 20))" >$root/limited/io.max
+	measure throttle throttle "$1" "$2" $root/limited/cgroup.procs $root/cgroup.procs
+	rmdir $root/limited
+	echo -io -memory >$root/cgroup.subtree_control
+}
+
+# This uses most of the disk, so it comes last.
+trimmed()
+{
+	prepare make-gaps "$(scaled 1000)"
+	measure trim trim "$(scaled 1000)"
+}
+
+upkeep()
+{
+	! chosen throttle || throttled 4 8
+	workload remount '' remount "$(scaled 64)"
+	! chosen trim || trimmed
+}
+
+on_images()
 {
 	# shellcheck source=/dev/null
 	. /images/sizes
@@ -46,4 +74,11 @@ part_bystander()
 		removal pieces "$pieces"
 		first_lookup
 	done
+}
+
+part_bystander()
+{
+	! chosen huge pieces names || on_images
+	slow_discard=1
+	! chosen trim throttle remount || in_turns upkeep
 }

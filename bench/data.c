@@ -49,6 +49,30 @@ uint32_t scramble(uint32_t n)
 	return n ^ n >> 15;
 }
 
+/* Returns a new array of @n zeros. */
+long *numbers(long n)
+{
+	long *array = calloc(n, sizeof(*array));
+
+	if (!array)
+		err(1, "calloc");
+	return array;
+}
+
+/* Returns the numbers below @n, in a random order that is the same in each run. */
+long *shuffled(long n)
+{
+	long *order = numbers(n);
+
+	for (long i = 0; i < n; i++) {
+		long other = random() % (i + 1);
+
+		order[i] = order[other];
+		order[other] = i;
+	}
+	return order;
+}
+
 /*
  * Returns the name of file number @file. The digits are made by hand, because
  * under emulation printf() is slow enough to show in the time of a stat().
@@ -64,7 +88,7 @@ const char *name_of(long file)
 
 static uint64_t stamp(long id, off_t offset)
 {
-	return ~((uint64_t)id << 40 | offset);
+	return id == ZEROS ? 0 : ~((uint64_t)id << 40 | offset);
 }
 
 /* Returns the data for up to 1 MiB at @offset, in a shared buffer. */
@@ -81,13 +105,26 @@ void put(int fd, long id, off_t offset, long size)
 		errx(1, "ID %ld: short write at %ld", id, offset);
 }
 
-void get(int fd, long id, off_t offset, long size)
+/* Reads up to 1 MiB into the shared buffer, and returns that. */
+const void *fetch(int fd, off_t offset, long size)
 {
 	if (ok(pread(fd, buffer, size, offset)) != size)
-		errx(1, "ID %ld: short read at %ld", id, offset);
+		errx(1, "short read at %ld", offset);
+	return buffer;
+}
+
+void check_stamps(const void *data, long id, off_t offset, long size)
+{
+	const uint64_t *words = data;
+
 	for (long i = 0; i + STAMP <= size; i += SECTOR)
-		if (buffer[i / STAMP] != stamp(id, offset + i))
+		if (words[i / STAMP] != stamp(id, offset + i))
 			errx(1, "ID %ld: wrong data at %ld", id, offset + i);
+}
+
+void get(int fd, long id, off_t offset, long size)
+{
+	check_stamps(fetch(fd, offset, size), id, offset, size);
 }
 
 int create(const char *path)
@@ -142,4 +179,20 @@ void wait_for_child(const char *what)
 	ok(wait(&status));
 	if (status)
 		errx(1, "%s failed", what);
+}
+
+/* Standard output carries our figures, so the program's goes to @output. */
+void run_program(const char *output, char **argv)
+{
+	pid_t child = ok(fork());
+	int status;
+
+	if (!child) {
+		ok(dup2(ok(open(output, O_WRONLY | O_CREAT | O_TRUNC, 0644)), STDOUT_FILENO));
+		execvp(argv[0], argv);
+		err(127, "%s", argv[0]);
+	}
+	ok(waitpid(child, &status, 0));
+	if (status)
+		errx(1, "%s failed", argv[0]);
 }

@@ -187,9 +187,7 @@ static void update_database(char **args)
 	long pages = count(args[0]) * (MIB / PAGE);
 	int fd = ok(open("database", O_RDWR));
 
-	versions = calloc(pages, sizeof(*versions));
-	if (!versions)
-		err(1, "calloc");
+	versions = numbers(pages);
 	for (long commit = 1, n = count(args[1]); commit <= n; commit++) {
 		for (int i = 0; i < PAGES_A_COMMIT; i++) {
 			long page = random() % pages;

@@ -7,7 +7,7 @@
 mounts()
 {
 	for round in $(seq "$ROUNDS"); do
-		measure "$1" mount
+		measure "$1" mount memory
 	done
 }
 

@@ -3,9 +3,12 @@
  * Measure one step of the benchmark: mount, empty the caches, time the step
  * and the sync that ends it, unmount, and print a line of NAME=VALUE figures.
  * The mount and the unmount are timed apart, so that no work can hide in them.
+ * The figure all_written_kib includes the unmount, since one file system may
+ * leave until then what another writes at the sync.
  * "fsbench here DIR STEP" only runs and checks the step, and measures nothing.
  */
 #include <fcntl.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,10 +23,19 @@
 /*
  * Columns of /sys/block/DISK/stat. A flush with no data also counts as a write.
  */
-enum { READS = 0, SECTORS_READ = 2, WRITES = 4, SECTORS_WRITTEN = 6, FLUSHES = 15, COLUMNS };
+enum {
+	READS = 0,
+	SECTORS_READ = 2,
+	WRITES = 4,
+	SECTORS_WRITTEN = 6,
+	SECTORS_DISCARDED = 13,
+	FLUSHES = 15,
+	COLUMNS
+};
 
 static const struct step *const tables[] = {
-	basic_steps, everyday_steps, tree_steps, bystander_steps, NULL
+	basic_steps, everyday_steps, tree_steps, large_steps, pgbench_steps, full_steps,
+	bystander_steps, NULL
 };
 
 static const char *type, *device;
@@ -82,6 +94,22 @@ static void print_io_since(const long *before)
 	       d[READS], d[WRITES], d[FLUSHES], d[SECTORS_READ] / 2, d[SECTORS_WRITTEN] / 2);
 }
 
+static void print_written_since(const long *before)
+{
+	long after[COLUMNS];
+
+	read_counters(after);
+	printf(" all_written_kib=%ld", (after[SECTORS_WRITTEN] - before[SECTORS_WRITTEN]) / 2);
+}
+
+off_t discarded_bytes(void)
+{
+	long counters[COLUMNS];
+
+	read_counters(counters);
+	return counters[SECTORS_DISCARDED] * 512;
+}
+
 /*
  * Free memory, including the per-CPU page lists. MemFree leaves those out, and
  * they vary by megabytes.
@@ -134,14 +162,27 @@ static double timed_unmount(void)
 	return now() - start;
 }
 
-static void measure_mount(void)
+static void measure_mount(bool with_memory)
 {
-	long counters[COLUMNS], kib = stable_free_kib();
+	long counters[COLUMNS], kib = with_memory ? stable_free_kib() : 0;
 
+	empty_caches();
 	read_counters(counters);
 	printf("seconds=%.6f", timed_mount());
 	print_io_since(counters);
-	printf(" held_kib=%ld\n", kib - stable_free_kib());
+	if (with_memory)
+		printf(" held_kib=%ld", kib - stable_free_kib());
+	timed_unmount();
+	print_written_since(counters);
+	putchar('\n');
+}
+
+static void verify_step(const struct step *step, char **args)
+{
+	timed_mount();
+	ok(chdir(MOUNT_POINT));
+	step->verify(args);
+	ok(chdir("/"));
 	timed_unmount();
 }
 
@@ -175,15 +216,14 @@ static void measure_step(const struct step *step, char **args)
 	print_io_since(counters);
 	if (step->after)
 		step->after(args);
-	if (step->verify) {
-		ok(fchdir(root));
-		empty_caches();
-		step->verify(args);
-	}
 
 	close(root);
 	ok(chdir("/"));
-	printf(" mount=%.6f unmount=%.6f\n", mounting, timed_unmount());
+	printf(" mount=%.6f unmount=%.6f", mounting, timed_unmount());
+	print_written_since(counters);
+	if (step->verify)
+		verify_step(step, args);
+	putchar('\n');
 }
 
 static void run_here(const struct step *step, char **args)
@@ -204,7 +244,7 @@ static void run_here(const struct step *step, char **args)
 static void usage(void)
 {
 	fputs("Usage: fsbench TYPE DEVICE STEP, or fsbench here DIR STEP\n"
-	      "STEP is one of\n  mount\n", stderr);
+	      "STEP is one of\n  mount [memory]\n", stderr);
 	for (int i = 0; tables[i]; i++)
 		for (const struct step *step = tables[i]; step->name; step++)
 			fprintf(stderr, "  %s %s\n", step->name, step->usage);
@@ -229,7 +269,7 @@ int main(int argc, char **argv)
 	type = argv[1];
 	device = argv[2];
 	if (!strcmp(argv[3], "mount")) {
-		measure_mount();
+		measure_mount(argv[4]);
 		return 0;
 	}
 	step = find_step(argv[3]);

@@ -1,44 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Sum the report up, as a verdict on each of the project's goals for speed. Runs
-# after report.awk. The caller sets all_rows and all_waits: how many each disk has.
+# after report.awk.
 
-# judge(GOAL, PART, ROW, X, TARGET)
-function judge(goal, part, row, x, target)
+# judge(GOAL, PART, ROW, X, LIMIT). A row that did not run has an X of "".
+function judge(goal, part, row, x, limit)
 {
+	wanted[goal]++
 	if (x == "")
 		return
 	tried[goal]++
-	if (x > target)
-		missed[goal] = missed[goal] sprintf("\n      %-16s%-14s%6.2f", part, row, x)
+	if (x > limit)
+		missed[goal] = missed[goal] sprintf("\n      %-16s%-16s%6s", part, row, figure(x))
 }
 
-function judge_times(part, disk,    i, row, x)
+function judge_row(kind, disk, row,    part)
 {
-	for (i = 1; i <= rows[part]; i++) {
-		row = row_at[part, i]
-		x = ratio(part, row, "seconds", "ext4 xfs")
-		if (x == "")
-			continue
-		judge("level", part, row, x, 1)
-		if (part ~ /^table/ || row == "churn4")
-			judge("lead", part, row, x, target_of(part, row, 1))
-		logs[disk] += log(x)
-		logged[disk]++
+	part = kind "." disk
+	if (kind == "bystander") {
+		judge("wait", part, row, ratio(part, row, "wait", "ext4"), WAIT_LIMIT)
+		return
 	}
-}
-
-function judge_waits(part,    i, row)
-{
-	for (i = 1; i <= rows[part]; i++) {
-		row = row_at[part, i]
-		judge("wait", part, row, ratio(part, row, "wait", "ext4"), 5)
-	}
-}
-
-function mean(sum, n)
-{
-	return n ? exp(sum / n) : ""
+	if (row != "mount")
+		judge("time", part, row, ratio(part, row, "seconds", "ext4 xfs"), TIME_LIMIT)
+	if (kind == "clones")
+		return
+	judge("bytes", part, row, cost(part, row, "all_written_kib"), COST_LIMIT)
+	judge("flushes", part, row, cost(part, row, "flushes"), COST_LIMIT)
 }
 
 # A goal is met only by a run of all its rows, at full size, with both peers.
@@ -55,27 +43,28 @@ function conclude(text, ok, ran, all,    word, peers)
 	printf "%s: %s (%d of %d rows ran)", text, word, ran, all
 }
 
-function conclude_rows(goal, text, all)
+function conclude_rows(goal, text)
 {
-	conclude(text, missed[goal] == "", tried[goal], all)
+	conclude(text, missed[goal] == "", tried[goal], wanted[goal])
 	print missed[goal]
 }
 
 END {
-	split("fast slow", disks, " ")
-	for (d = 1; d <= 2; d++) {
-		judge_times("table." disks[d], disks[d])
-		judge_times("everyday." disks[d], disks[d])
-		judge_waits("bystander." disks[d])
+	for (i = 1; i <= known; i++) {
+		judge_row(known_kind[i], "fast", known_row[i])
+		judge_row(known_kind[i], "slow", known_row[i])
 	}
-	if (!tried["level"] && !tried["wait"])
+	if (!tried["time"] && !tried["bytes"] && !tried["wait"])
 		exit
-	overall = mean(logs["fast"] + logs["slow"], tried["level"])
-	printf "\nGeometric mean of the ratios: %s; fast disk %s, slow disk %s\n", figure(overall),
-	       figure(mean(logs["fast"], logged["fast"])), figure(mean(logs["slow"], logged["slow"]))
-	conclude_rows("level", "1a. No workload above 1.0", 2 * all_rows)
-	conclude("1b. Their geometric mean at most 0.6", overall <= 0.6, tried["level"], 2 * all_rows)
+	fast_mean = core_mean("fast")
+	slow_mean = core_mean("slow")
+	overall = core_mean("fast slow")
+	printf "\nGeometric mean of the times in table and everyday: %s;", figure(overall)
+	printf " fast disk %s, slow disk %s\n", figure(fast_mean), figure(slow_mean)
+	conclude("That mean at most " MEAN_LIMIT, overall <= MEAN_LIMIT, core_ran, core_all)
 	print ""
-	conclude_rows("lead", "2.  churn4 at most 0.7; the phases 1.0, create and remove 0.5", 2 * 9)
-	conclude_rows("wait", "3.  No wait above 5 times ext4's", 2 * all_waits)
+	conclude_rows("time", "No time but the mount's above " TIME_LIMIT)
+	conclude_rows("bytes", "No more than " COST_LIMIT " times ext4's bytes written")
+	conclude_rows("flushes", "No more than " COST_LIMIT " times ext4's flushes")
+	conclude_rows("wait", "No bystander's wait above " WAIT_LIMIT " times ext4's")
 }

@@ -18,7 +18,7 @@ among()
 
 # slow_disk MIB: makes a new null_blk disk. Each request takes 1 ms, even a
 # flush, and many may be in flight. A request has up to 1 MiB, and the write
-# cache 64 MiB.
+# cache 64 MiB. It takes discards only if $slow_discard is 1.
 slow_disk()
 {
 	local setting config=/sys/kernel/config/nullb/slow
@@ -26,7 +26,7 @@ slow_disk()
 	[ ! -d $config ] || rmdir $config
 	mkdir $config
 	for setting in "size=$1" memory_backed=1 cache_size=64 irqmode=2 \
-		completion_nsec=1000000 max_sectors=2048 power=1; do
+		completion_nsec=1000000 max_sectors=2048 "discard=${slow_discard:-0}" power=1; do
 		echo "${setting#*=}" >"$config/${setting%=*}"
 	done
 	disk=/dev/slow
@@ -44,11 +44,15 @@ blank()
 	fi
 }
 
+# The disk is empty already, and null_blk is slow to discard all of it.
 format()
 {
 	blank /dev/vda
+	# shellcheck disable=SC2086 # a list
 	case $fs in
-	ext?) "mkfs.$fs" -q -E lazy_itable_init=0 "$disk" ;;
+	simplefs) mkfs.simplefs -q ${simplefs_options-} "$disk" ;;
+	ext?) "mkfs.$fs" -q -E lazy_itable_init=0,nodiscard "$disk" ;;
+	xfs) mkfs.xfs -q -K "$disk" ;;
 	*) "mkfs.$fs" -q "$disk" ;;
 	esac
 }

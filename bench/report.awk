@@ -2,11 +2,6 @@
 #
 # Print each part's figures beside its target. Runs after samples.awk.
 
-function figure(x)
-{
-	return x == "" ? "-" : sprintf("%.2f", x)
-}
-
 function quotient(a, b)
 {
 	return a && b ? a / b : ""
@@ -48,11 +43,18 @@ function columns(part,    j, n)
 	return n
 }
 
-function target_of(part, row, usual)
+# The ratios of bytes written and of flushes, for a part that counts them.
+function cost_titles(part)
 {
-	if (part ~ /^table/ && (row == "create" || row == "remove"))
-		return 0.5
-	return row == "churn4" ? 0.7 : usual
+	return part ~ /\./ ? sprintf("%8s%8s", "bytes", "flushes") : ""
+}
+
+function costs(part, row)
+{
+	if (cost_titles(part) == "")
+		return ""
+	return sprintf("%8s%8s", figure(cost(part, row, "all_written_kib")),
+		       figure(cost(part, row, "flushes")))
 }
 
 function compare(part, text, peers, target,    i, j, n, row, x)
@@ -63,17 +65,17 @@ function compare(part, text, peers, target,    i, j, n, row, x)
 	printf "%-30s", ""
 	for (j = 1; j <= n; j++)
 		printf "%13s", column[j]
-	printf "%7s%s  target\n", "ratio", (n > 3 ? " to best" : "")
+	printf "%s%7s%s  target\n", cost_titles(part), "time", (n > 3 ? " to best" : "")
 	for (i = 1; i <= rows[part]; i++) {
 		row = row_at[part, i]
 		printf "%-30s", title(part, row)
 		for (j = 1; j <= n; j++)
 			printf "%13s", timing(part, row, column[j])
 		x = ratio(part, row, "seconds", peers)
-		printf "%7s", figure(x)
+		printf "%s%7s", costs(part, row), figure(x)
 		if (n > 3)
 			printf "%8s", figure(ratio(part, row, "seconds", fs_list))
-		print "  " verdict(x, "<=", target_of(part, row, target))
+		print row == "mount" ? "" : "  " verdict(x, "<=", target)
 	}
 }
 
@@ -94,16 +96,32 @@ function details(part,    i, j, n, row)
 	if (!heading(part, "Requests (reads/writes/flushes), MiB (read/written), ms (mount/unmount)"))
 		return
 	n = columns(part)
-	printf "%-14s", ""
+	printf "%-16s", ""
 	for (j = 1; j <= n; j++)
 		printf "%16s%17s", column[j], ""
 	for (i = 1; i <= rows[part]; i++) {
 		row = row_at[part, i]
-		printf "\n%-14s", row
+		printf "\n%-16s", row
 		for (j = 1; j <= n; j++)
 			printf "%16s %7s %8s", cell(part, row, column[j], "reads writes flushes", 1),
 			       cell(part, row, column[j], "read_kib written_kib", 1 / 1024),
 			       cell(part, row, column[j], "mount unmount", 1000)
+	}
+	print ""
+	totals(part, n)
+}
+
+function totals(part, n,    i, j, row)
+{
+	heading(part, "KiB written, up to the end of the unmount")
+	printf "%-16s", ""
+	for (j = 1; j <= n; j++)
+		printf "%16s", column[j]
+	for (i = 1; i <= rows[part]; i++) {
+		row = row_at[part, i]
+		printf "\n%-16s", row
+		for (j = 1; j <= n; j++)
+			printf "%16s", cell(part, row, column[j], "all_written_kib", 1)
 	}
 	print ""
 }
@@ -116,7 +134,7 @@ function bystander(part, text,    i, j, n, row, x)
 	printf "%-14s", ""
 	for (j = 1; j <= n; j++)
 		printf "%20s", column[j]
-	printf "%9s  target\n", "to ext4"
+	printf "%s%7s  target\n", cost_titles(part), "wait"
 	for (i = 1; i <= rows[part]; i++) {
 		row = row_at[part, i]
 		printf "%-14s", row
@@ -124,18 +142,24 @@ function bystander(part, text,    i, j, n, row, x)
 			printf "%20s", sprintf("%.1f (%.0f)", 1000 * median(part, row, column[j], "wait"),
 					       1000 * seconds(part, row, column[j]))
 		x = ratio(part, row, "wait", "ext4")
-		printf "%9s  %s\n", figure(x), verdict(x, "<=", 5)
+		printf "%s%7s  %s\n", costs(part, row), figure(x), verdict(x, "<=", WAIT_LIMIT)
 	}
 }
 
-function on_disk(disk,    on)
+function work(kind, disk, text)
 {
-	on = "The " disk " disk: "
-	compare("table." disk, on "the eight phases", "ext4 xfs", 1)
-	details("table." disk)
-	compare("everyday." disk, on "everyday work", "ext4 xfs", 1)
-	details("everyday." disk)
-	bystander("bystander." disk, on "a bystander's worst wait in ms (and the whole step's time)")
+	compare(kind "." disk, "The " disk " disk: " text, "ext4 xfs", TIME_LIMIT)
+	details(kind "." disk)
+}
+
+function on_disk(disk)
+{
+	work("table", disk, "the eight phases")
+	work("everyday", disk, "everyday work")
+	work("demanding", disk, "demanding work")
+	work("clones", disk, "clones, with bytes and flushes over XFS's")
+	bystander("bystander." disk,
+		  "The " disk " disk: a bystander's worst wait in ms (and the whole step's time)")
 	details("bystander." disk)
 }
 
@@ -145,17 +169,17 @@ function mount_figure(row, name)
 }
 
 # Linear growth is a cost for each file, or MiB, that does not rise with their number.
-function growth(unit, name, text,    i, word, size, cost, last, x)
+function growth(unit, name, text,    i, word, size, each, last, x)
 {
 	for (i = 1; i <= rows["mount"]; i++) {
 		split(row_at["mount", i], word, ":")
 		if (word[1] != unit)
 			continue
-		last = cost
+		last = each
 		size = word[2]
-		cost = mount_figure(row_at["mount", i], name) / size
+		each = mount_figure(row_at["mount", i], name) / size
 	}
-	x = cost > 0 && last > 0 ? cost / last : ""
+	x = each > 0 && last > 0 ? each / last : ""
 	printf "%-58s%7s  %s\n", text ", at " size " over at a tenth of that", figure(x),
 	       verdict(x, "<=", 1)
 }
@@ -215,8 +239,9 @@ function directory(step, files,    few, many, x)
 
 END {
 	printf "\n%s%s, at %d%% of full size.\n", subject, kernel ? " on Linux " kernel : "", scale
-	print "Times are median seconds, each with half its range. A ratio is " subject "'s time"
-	print "over that of the faster of ext4 and XFS; \"to best\" is over the fastest peer's."
+	print "Times are median seconds, each with half its range. The column \"time\" is over"
+	print "the faster of ext4 and XFS, and \"to best\" over the fastest peer. The columns"
+	print "\"bytes\", \"flushes\" and \"wait\" are over ext4's."
 	print "Each step starts from a fresh mount, and includes the sync that ends it."
 
 	on_disk("fast")

@@ -18,10 +18,13 @@ $(B)/bench-image: $(BENCH_IMAGE_OBJECTS) $(B)/bench/data.o $(TEST_OBJECTS) $(PUB
 
 everything: $(B)/bench-image
 
-.PHONY: bench bench-life
+.PHONY: bench bench-manual bench-life
 
 bench: guest $(B)/bench-image ## Compare with ext4 and XFS; bench/run --help lists the variables
 	@bench/run
+
+bench-manual: ## Put the last run's tables and chart into Documentation/performance.md; OUT=
+	@bench/report '$(or $(OUT),$(B)/bench)' Documentation/performance.md >/dev/null
 
 bench-life: tools ## Time mkfs -d, resize and extract beside e2fsprogs, and at ten times the size; TREE=
 	@bench/life

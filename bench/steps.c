@@ -130,9 +130,7 @@ static void age(char **args)
 	dir = ok(open(".", O_RDONLY));
 	ok(fstatvfs(dir, &fs));
 	room = fs.f_bavail * fs.f_frsize / BLOCK * parse_up_to(args[0], 99) / 100;
-	sizes = calloc(room * (CHURN_PASSES + 1), sizeof(*sizes));
-	if (!sizes)
-		err(1, "calloc");
+	sizes = numbers(room * (CHURN_PASSES + 1));
 	for (int pass = 0; pass <= CHURN_PASSES; pass++) {
 		for (long i = 0; i < files; i++) {
 			if (sizes[i] && random() % 4 == 0) {
@@ -154,16 +152,9 @@ static void age(char **args)
 	close(dir);
 }
 
-/* Standard output carries our figures, so the command's goes to a file. */
 static void run_command(char **args)
 {
-	if (!ok(fork())) {
-		if (!freopen(args[0], "w", stdout))
-			err(1, "%s", args[0]);
-		execvp(args[1], args + 1);
-		err(127, "%s", args[1]);
-	}
-	wait_for_child(args[1]);
+	run_program(args[0], args + 1);
 }
 
 const struct step basic_steps[] = {

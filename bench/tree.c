@@ -3,12 +3,15 @@
  * A tree of files of mixed sizes, like a project's directory. A file's path and
  * size follow from its number, so each step knows what the first one built.
  */
+#include <fcntl.h>
 #include <ftw.h>
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "fsbench.h"
 
@@ -112,10 +115,8 @@ static void walk_tree(char **args)
 
 static void read_tree(char **args)
 {
-	long left = count(args[0]), *files = calloc(left, sizeof(*files));
+	long left = count(args[0]), *files = numbers(left);
 
-	if (!files)
-		err(1, "calloc");
 	for (long i = 0; i < left; i++)
 		files[i] = i;
 	while (left) {
@@ -138,11 +139,77 @@ static void remove_tree(char **args)
 	ok(nftw("tree", see_and_remove, OPEN_DIRS, FTW_PHYS | FTW_DEPTH));
 }
 
+/*
+ * A project has two versions, for rsync. Of each 20 files, the new version
+ * removes one, adds one and changes four.
+ */
+enum version { OLD, NEW };
+
+static bool is_in(enum version version, long file)
+{
+	return file % 20 != (version == NEW ? 1 : 2);
+}
+
+/* A file's ID is its time of modification too, by which rsync sees a change. */
+static long id_in(enum version version, long file)
+{
+	return 2 * file + (version == NEW && file % 5 == 0);
+}
+
+static void build_version(enum version version, long files)
+{
+	char path[PATH_MAX];
+
+	for (long file = 0; file < files; file++) {
+		long id = id_in(version, file);
+		struct timespec times[2] = { { .tv_nsec = UTIME_OMIT }, { .tv_sec = id } };
+
+		if (file % FILES_A_DIR == 0) {
+			dir_path(path, "project", file / FILES_A_DIR);
+			ok(mkdir(path, 0755));
+		}
+		if (!is_in(version, file))
+			continue;
+		write_file(file_path("project", file), id, mixed_size(file));
+		ok(utimensat(AT_FDCWD, file_path("project", file), times, 0));
+	}
+}
+
+static void build_old_version(char **args)
+{
+	build_version(OLD, count(args[0]));
+}
+
+static void build_new_version(char **args)
+{
+	build_version(NEW, count(args[0]));
+}
+
+static void run_rsync(char **args)
+{
+	run_program("/dev/null", (char *[]){ "rsync", "-a", "--delete", args[1], "project", NULL });
+}
+
+static void check_new_version(char **args)
+{
+	for (long file = 0, n = count(args[0]); file < n; file++) {
+		const char *path = file_path("project", file);
+
+		if (is_in(NEW, file))
+			check_file(path, id_in(NEW, file), mixed_size(file));
+		else
+			fails(access(path, F_OK), ENOENT);
+	}
+}
+
 const struct step tree_steps[] = {
 	{ "tree-build", "FILES", 1, .run = build_tree },
 	{ "tree-walk", "FILES", 1, .run = walk_tree, .after = check_seen },
 	{ "tree-read", "FILES", 1, .run = read_tree },
 	{ "tree-remove", "FILES", 1, .run = remove_tree, .after = check_seen },
 	{ "sources", "FILES", 1, .run = build_sources },
+	{ "old-version", "FILES", 1, .run = build_old_version },
+	{ "new-version", "FILES", 1, .run = build_new_version },
+	{ "rsync", "FILES SOURCE/", 2, .run = run_rsync, .verify = check_new_version },
 	{ }
 };

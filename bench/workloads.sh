@@ -88,6 +88,7 @@ in_turns()
 {
 	if [ "$speed" = "${DISKS%% *}" ]; then
 		for fs in $FS; do
+			echo "$part: warming up, $fs"
 			format
 			(round=0 SCALE=1 && $1)
 		done
