@@ -36,37 +36,36 @@ rsync_row()
 	measure rsync rsync "$files" "/tmp/rsync.$files/project/"
 }
 
-# copy FROM TO. The results' folder has no cache, and cp's small requests are slow there.
-copy()
+# make_cluster NAME: makes /tmp/cluster.tar, and keeps a copy with the results.
+make_cluster()
 {
-	dd "if=$1" "of=$2" bs=1M status=none
+	echo "$part: making PostgreSQL's cluster, once"
+	install -d -o nobody /tmp/cluster
+	su nobody -c "$(command -v initdb) --no-sync --data-checksums -A trust /tmp/cluster" \
+		>/dev/null
+	fsbench here /tmp pgbench-tables 2 2>/tmp/output || { cat /tmp/output && false; }
+	tar -cf /tmp/cluster.tar -C /tmp cluster
+	rm -rf /tmp/cluster /results/cluster.*
+	dd if=/tmp/cluster.tar of=/results/cluster.new bs=1M status=none
+	mv /results/cluster.new "/results/$1"
 }
 
-# Every file system gets a copy of one cluster. That is slow to make, so it is
-# kept with the results for the next run. PostgreSQL itself runs from memory.
+# Every file system gets a copy of one cluster. That is slow to make, so bench/run
+# offers the last run's in /input. PostgreSQL itself runs from memory.
 set_up_postgres()
 {
-	local kept
+	local name
 
 	mkdir -p /tmp/postgres
 	[ -d /tmp/postgres/usr ] || cp -a /postgres/usr /tmp/postgres/
 	PATH=$(echo /tmp/postgres/usr/lib/postgresql/*/bin):$PATH
 	[ ! -e /tmp/cluster.tar ] || return 0
-	kept=/results/cluster.$({ postgres -V && cat bench/pgbench.c bench/demanding.sh; } |
-		md5sum | head -c 8).tar
-	if [ ! -e "$kept" ]; then
-		echo "$part: making PostgreSQL's cluster, once"
-		install -d -o nobody /tmp/cluster
-		su nobody -c "$(command -v initdb) --no-sync --data-checksums -A trust \
-			/tmp/cluster" >/dev/null
-		fsbench here /tmp pgbench-tables 2 2>/tmp/output || { cat /tmp/output && false; }
-		rm -f /results/cluster.*
-		tar -cf /tmp/cluster.tar -C /tmp cluster
-		copy /tmp/cluster.tar /results/cluster.new
-		mv /results/cluster.new "$kept"
-		rm -r /tmp/cluster
+	name=cluster.$({ postgres -V && cat bench/demanding.sh; } | md5sum | head -c 8).tar
+	if [ -e "/input/$name" ]; then
+		dd "if=/input/$name" of=/tmp/cluster.tar bs=1M status=none
+	else
+		make_cluster "$name"
 	fi
-	copy "$kept" /tmp/cluster.tar
 }
 
 pgbench_row()
