@@ -5,7 +5,7 @@
  * sb_breadahead() gets a block that does not extend it, or when sb_bread() asks
  * for a block inside it.
  */
-#include "shim.h"
+#include "platform.h"
 
 /* The cache keeps at most 16 MiB of unreferenced buffers. */
 #define MAX_IDLE	4096
@@ -124,6 +124,13 @@ void sb_breadahead(struct super_block *sb, u64 block)
 		run->start = block;
 	}
 	run->count++;
+}
+
+/* No read is asynchronous, so one that is needed now is left to sb_bread(). */
+void simplefs_start_read(struct super_block *sb, u32 block, enum simplefs_read_mode mode)
+{
+	if (mode == SIMPLEFS_READ_AHEAD)
+		sb_breadahead(sb, block);
 }
 
 struct buffer_head *sb_bread(struct super_block *sb, u64 block)

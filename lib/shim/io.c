@@ -103,13 +103,6 @@ void simplefs_batch_add(struct simplefs_batch *batch, u32 block, void *data)
 	sb->queue[sb->queued.count++] = data;
 }
 
-/* No read is asynchronous, so one that is needed now is left to sb_bread(). */
-void simplefs_start_read(struct super_block *sb, u32 block, enum simplefs_read_mode mode)
-{
-	if (mode == SIMPLEFS_READ_AHEAD)
-		sb_breadahead(sb, block);
-}
-
 int simplefs_write_zeros(struct super_block *sb, u32 block, u32 len)
 {
 	return shim_zero(sb->disk, block, len);

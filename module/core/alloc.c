@@ -289,12 +289,12 @@ void simplefs_freed_forget(struct list_head *freed)
  */
 void simplefs_freed_release(struct simplefs_fs *fs, struct list_head *freed)
 {
-	u32 budget = RELEASE_BLOCKS;
+	u32 budget = RELEASE_BLOCKS, runs = 0;
+	struct simplefs_run *run, *next;
 
 	simplefs_assert_exclusive(fs);
 
-	for (int i = 0; i < RELEASE_RUNS && budget && !list_empty(freed); i++) {
-		struct simplefs_run *run = list_first_entry(freed, struct simplefs_run, list);
+	list_for_each_entry_safe(run, next, freed, list) {
 		u32 len = min(run->len, budget);
 
 		simplefs_unalloc(fs, run->block, len);
@@ -308,5 +308,7 @@ void simplefs_freed_release(struct simplefs_fs *fs, struct list_head *freed)
 			list_del(&run->list);
 			kfree(run);
 		}
+		if (!budget || ++runs == RELEASE_RUNS)
+			break;
 	}
 }
