@@ -15,3 +15,9 @@ race "mkfs.simplefs -qf" 50 50 async-write direct-write
 # These seeds pair an asynchronous write with each operation.
 race --failing "mkfs.simplefs -qf" 51 17
 race --failing "mkfs.simplefs -qf" 0 20 replace shrink
+
+clones="mkfs.simplefs -qf -O reflink"
+# These seeds pair a clone of the file, and one into it, with each operation.
+race "$clones" 440 44
+# Two writes replace a shared block while its sibling goes, and a third file takes the space.
+race --staged "$clones" 0 6 direct-write direct-write

@@ -15,6 +15,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -28,6 +29,7 @@
 #define MAX_HELD	256	/* twice the driver's queue */
 #define RECHECK		50000	/* microseconds between the calls of ->is_held() */
 #define MILLION		1000000
+#define GLANCE		2000	/* microseconds between two looks at a request's @hurry */
 
 static struct held {
 	struct request request;
@@ -133,17 +135,25 @@ static bool take_request(void)
 	return true;
 }
 
-/* Completes what is due. Returns the microseconds until the next is, or 0 if none is held. */
+/* Returns the microseconds until @one must be looked at again, or less than 1 if it is due. */
+static long time_left(const struct held *one, long now)
+{
+	if (!one->request.hurry)
+		return one->due - now;
+	return *one->request.hurry ? 0 : MIN(one->due - now, GLANCE);
+}
+
+/* Completes what is due. Returns the microseconds to wait, or 0 if nothing is held. */
 static long complete_due(void)
 {
 	while (nheld) {
 		struct held *first = held;
-		long wait;
+		long wait, now = microseconds();
 
 		for (int i = 1; i < nheld; i++)
-			if (held[i].due < first->due)
+			if (time_left(&held[i], now) < time_left(first, now))
 				first = &held[i];
-		wait = first->due - microseconds();
+		wait = time_left(first, now);
 		if (wait > 0)
 			return wait;
 		if (served.is_held && served.is_held(&first->request))

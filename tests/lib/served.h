@@ -6,6 +6,7 @@
 #ifndef SERVED_H
 #define SERVED_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <sys/types.h>
@@ -24,6 +25,7 @@ struct request {
 
 	/* For ->arrive() to set. */
 	long delay;		/* microseconds until it completes */
+	atomic_bool *hurry;	/* optional: the delay ends once this is true */
 	bool early;		/* it takes effect when it arrives, not when it completes */
 	bool fails;		/* a write still puts down @len bytes, so lower that too */
 	long tag;		/* for ->complete() */

@@ -15,6 +15,7 @@
 
 #include "tests/lib/async.h"
 #include "tests/lib/junk.h"
+#include "tests/lib/share.h"
 #include "race.h"
 
 static struct async_queue queues[2];	/* one for each of the racing threads */
@@ -49,6 +50,7 @@ void write_uncut(const char *name, const struct content *content)
 void open_file(struct file *file, const char *name)
 {
 	file->name = name;
+	memset(file->peers, -1, sizeof(file->peers));
 	file->cached = ok(open(name, O_RDWR | O_CREAT, 0644));
 	file->appending = ok(open(name, O_WRONLY | O_APPEND));
 	file->direct = ok(open(name, O_RDWR | O_DIRECT));
@@ -65,6 +67,9 @@ void close_file(const struct file *file)
 	ok(close(file->cached));
 	ok(close(file->appending));
 	ok(close(file->direct));
+	for (int thread = 0; thread < 2; thread++)
+		if (file->peers[thread] >= 0)
+			ok(close(file->peers[thread]));
 }
 
 static int evict(int fd)
@@ -164,8 +169,16 @@ static long copy_mapped(volatile char *to, const volatile char *from, off_t len)
 	return len;
 }
 
+/* Clones the whole file, and reads the clone at once. Its blocks must never change again. */
+static long clone_out(int fd, int peer, struct op *op)
+{
+	return clone_range(fd, 0, peer, 0, 0) ?: pread(peer, op->data, op->len, 0);
+}
+
 static long call(const struct file *file, struct op *op, int thread)
 {
+	int peer = file->peers[thread];
+
 	switch (op->kind) {
 	case WRITE:
 		return pwrite(file->cached, op->data, op->len, op->offset);
@@ -199,6 +212,17 @@ static long call(const struct file *file, struct op *op, int thread)
 		return preallocate(file->cached, op->offset, op->len);
 	case REPLACE:
 		return replace(file->name, thread);
+	case UNSHARE:
+		return fallocate(file->cached, FALLOC_FL_UNSHARE_RANGE | FALLOC_FL_KEEP_SIZE,
+				 op->offset, op->len);
+	case DEDUPE_IN:
+		return dedupe_range(peer, op->offset, file->cached, op->offset, op->len);
+	case DEDUPE_OUT:
+		return dedupe_range(file->cached, op->offset, peer, op->offset, op->len);
+	case CLONE_OUT:
+		return clone_out(file->cached, peer, op);
+	case CLONE_IN:
+		return clone_range(peer, 0, file->cached, op->offset, op->len);
 	default:
 		return evict(file->cached);
 	}
@@ -208,7 +232,7 @@ void perform(const struct file *file, struct op *op, int thread)
 {
 	long result;
 
-	if (op->kind >= READ)
+	if (!changes_file(op))
 		memset(op->data, UNREAD, op->len);
 	result = call(file, op, thread);
 	op->result = result < 0 ? -errno : result;

@@ -14,6 +14,7 @@
 #define DISK_SIZE	(6144 * BLOCK)
 #define MAX_DELAY	10000		/* microseconds */
 #define OVERTAKEN_DELAY	40000
+#define MAX_HOLD	500000		/* the releasing thread may itself be blocked */
 
 /* The disk's server is another process, which shares this. */
 static struct disk {
@@ -21,6 +22,9 @@ static struct disk {
 	atomic_bool armed;	/* the second operation waits for its turn */
 	atomic_bool failing;	/* @fault is in force */
 	atomic_bool failed;	/* a request has failed */
+	struct hold {
+		atomic_bool wanted, holding, released;
+	} holds[2];
 	enum timing timing;
 	struct fault fault;
 	sem_t go;
@@ -51,12 +55,35 @@ static void maybe_fail(struct request *request)
 		request->len = 0;
 }
 
+/* The file's bytes have no zero among them, and nearly all metadata has. */
+static bool may_be_data(const struct request *request)
+{
+	return request->type == NBD_CMD_READ ||
+	       (request->type == NBD_CMD_WRITE && !memchr(request->data, 0, SECTOR));
+}
+
+static void maybe_hold(struct request *request)
+{
+	for (struct hold *hold = disk->holds; hold < disk->holds + 2; hold++) {
+		if (may_be_data(request) && atomic_exchange(&hold->wanted, false)) {
+			request->delay = MAX_HOLD;
+			request->hurry = &hold->released;
+			hold->holding = true;
+			return;
+		}
+	}
+}
+
 static void arrive(struct request *request)
 {
 	if (disk->failing)
 		maybe_fail(request);
 	if (!disk->racing)
 		return;
+	if (disk->timing == STAGED) {
+		maybe_hold(request);
+		return;
+	}
 	request->delay = 1 + random_below(&disk->random, MAX_DELAY);
 	request->early = random_below(&disk->random, 2);
 	if (release_second() && disk->timing == OVERTAKES) {
@@ -75,7 +102,7 @@ void disk_start(void)
 	serve(&medium);
 }
 
-void disk_begin_race(const struct race *race, int seed, bool failing)
+void disk_begin_race(const struct race *race, int seed)
 {
 	disk->random = ~(uint64_t)seed;	/* not the stream that planned the race */
 	disk->timing = race->timing;
@@ -83,6 +110,26 @@ void disk_begin_race(const struct race *race, int seed, bool failing)
 	disk->failed = false;
 	disk->failing = failing;
 	disk->racing = true;
+	if (race->timing == STAGED)
+		disk_hold(0);
+}
+
+void disk_hold(int thread)
+{
+	disk->holds[thread].holding = false;
+	disk->holds[thread].released = false;
+	disk->holds[thread].wanted = true;
+}
+
+bool disk_is_holding(int thread)
+{
+	return disk->holds[thread].holding;
+}
+
+void disk_release(int thread)
+{
+	disk->holds[thread].wanted = false;
+	disk->holds[thread].released = true;
 }
 
 /* Lets the next request, or else start_second(), end await_start(). */

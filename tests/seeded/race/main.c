@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * race [--failing] MKFS SEED COUNT [FIRST SECOND]
+ * race [--failing|--staged] MKFS SEED COUNT [FIRST SECOND]
  *
  * Run COUNT races, each with the next seed. The seeds take the pairs of operations in
  * turn, unless one pair is named. MKFS is a command that formats the device named after
@@ -12,6 +12,9 @@
  *
  * With --failing, the disk starts to fail during each race. That may stop the mount,
  * so each race in which it did is followed by a crash of its own.
+ *
+ * If MKFS asks for reflink, the file shares its blocks, and there are more operations.
+ * One race in five is then staged, as sibling.c describes. With --staged, each one is.
  */
 #include <err.h>
 #include <errno.h>
@@ -31,39 +34,61 @@
 #include "race.h"
 
 #define MNT		"/mnt"
-#define BATCH		(KINDS * KINDS)
+#define BATCH		(PLAIN_KINDS * PLAIN_KINDS)
+#define CLONES_BATCH	100	/* each of these races leaves up to four files */
 
 /* What a race left, for the check after the crash. */
 static struct result {
 	struct content content;
 	bool promised;		/* no call failed, so @content must be there */
+	struct content clones_out[2];
 } results[BATCH];
 
 static struct race race;
 static struct file file;
-static sem_t second_done;
+static sem_t second_done, third_go, third_done;
+static atomic_bool returned[2];
 static char **named;		/* the pair, if there is only one */
-static bool failing;
 static int failures, disk_failures;
+bool clones, failing, all_staged;
 
 static void *run_second(void *unused)
 {
 	for (;;) {
 		await_start();
 		perform(&file, &race.ops[1], 1);
+		returned[1] = true;
 		ok(sem_post(&second_done));
+	}
+	return NULL;
+}
+
+static void *run_third(void *unused)
+{
+	for (;;) {
+		ok(sem_wait(&third_go));
+		disturb(&file, &race, returned);
+		ok(sem_post(&third_done));
 	}
 	return NULL;
 }
 
 static void run_both(void)
 {
+	returned[0] = false;
+	returned[1] = false;
 	disk_arm();
+	if (clones)
+		ok(sem_post(&third_go));
 	if (race.timing == TOGETHER)
 		start_second();
 	perform(&file, &race.ops[0], 0);
-	start_second();
+	returned[0] = true;
+	if (race.timing != STAGED)
+		start_second();
 	ok(sem_wait(&second_done));
+	if (clones)
+		ok(sem_wait(&third_done));
 }
 
 /* A number, since a bare image takes no other name. */
@@ -85,10 +110,12 @@ static enum kind kind_named(const char *name)
 
 static void plan(int seed)
 {
+	int kinds = clones ? KINDS : PLAIN_KINDS;
+
 	if (named)
 		plan_race(&race, kind_named(named[0]), kind_named(named[1]), seed);
 	else
-		plan_race(&race, seed / KINDS % KINDS, seed % KINDS, seed);
+		plan_race(&race, seed / kinds % kinds, seed % kinds, seed);
 }
 
 /* Reports @why, unless it is NULL. Returns whether it did. */
@@ -148,7 +175,7 @@ static int race_and_sync(int seed, struct content *after)
 {
 	int error = 0;
 
-	disk_begin_race(&race, seed, failing);
+	disk_begin_race(&race, seed);
 	if (start_writeback(&file, &race))
 		error = errno;
 	run_both();
@@ -158,6 +185,25 @@ static int race_and_sync(int seed, struct content *after)
 	if (fdatasync(file.cached))
 		error = errno;
 	return error;
+}
+
+/* Notes what each clone of the file has read, and verifies all the other files. */
+static const char *settle_others(struct result *result, bool disk_failed)
+{
+	const char *why = finish_shared(&file, &race);
+
+	for (int i = 0; i < 2; i++) {
+		const struct op *op = &race.ops[i];
+		struct content *clone = &result->clones_out[i];
+
+		memset(clone, 0, sizeof(*clone));
+		clone->size = failing || op->result < 0 ? -1 : op->result;
+		if (op->kind == CLONE_OUT && clone->size > 0)
+			memcpy(clone->bytes, op->data, clone->size);
+	}
+	if (why || disk_failed)
+		return why;
+	return verify_others(file.name, &race, result->clones_out, false);
 }
 
 static void run_race(int seed)
@@ -173,7 +219,10 @@ static void run_race(int seed)
 	/* The file's name must outlive the failure. */
 	if (failing)
 		ok(fsync(file.cached));
-	prepare(&file, &race);
+	if (clones)
+		prepare_shared(&file, &race);
+	else
+		prepare(&file, &race);
 	error = race_and_sync(seed, after);
 	disk_failed = disk_heal();
 
@@ -185,6 +234,8 @@ static void run_race(int seed)
 		why = verify_failed_race(&race, after);
 	if (!report(seed, disk_failed ? "on a failing disk, " : "", why))
 		report(seed, "in a direct read, ", verify_direct_read(result, disk_failed));
+	if (clones)
+		report(seed, "", settle_others(result, disk_failed));
 	close_file(&file);
 
 	if (disk_failed) {
@@ -216,10 +267,15 @@ static const char *verify_kept(struct result *result)
 
 static void check_kept(int seed)
 {
+	struct result *result = &results[seed % BATCH];
+
 	plan(seed);
 	ok(access(name_of(seed), F_OK));
 	open_file(&file, name_of(seed));
-	report(seed, "after a crash, ", verify_kept(&results[seed % BATCH]));
+	report(seed, "after a crash, ", verify_kept(result));
+	if (clones)
+		report(seed, "after a crash, ",
+		       verify_others(file.name, &race, result->clones_out, true));
 	close_file(&file);
 }
 
@@ -271,14 +327,17 @@ static void run_batch(const char *mkfs, int first, int end)
 
 int main(int argc, char **argv)
 {
-	pthread_t second;
-	int first, end;
+	pthread_t second, third;
+	int first, end, batch;
 
 	failing = argc > 1 && !strcmp(argv[1], "--failing");
-	argc -= failing;
-	argv += failing;
+	all_staged = argc > 1 && !strcmp(argv[1], "--staged");
+	if (failing || all_staged) {
+		argc--;
+		argv++;
+	}
 	if (argc != 4 && argc != 6)
-		errx(2, "usage: race [--failing] MKFS SEED COUNT [FIRST SECOND]");
+		errx(2, "usage: race [--failing|--staged] MKFS SEED COUNT [FIRST SECOND]");
 	first = atoi(argv[2]);
 	end = first + atoi(argv[3]);
 	if (first < 0 || end <= first)
@@ -286,14 +345,21 @@ int main(int argc, char **argv)
 	if (argc == 6)
 		named = argv + 4;
 	setlinebuf(stdout);
+	clones = strstr(argv[1], "reflink");
+	if (all_staged && !clones)
+		errx(2, "--staged needs an image with the feature reflink");
+	batch = clones ? CLONES_BATCH : BATCH;
 	ok(sem_init(&second_done, 0, 0));
+	ok(sem_init(&third_go, 0, 0));
+	ok(sem_init(&third_done, 0, 0));
 	disk_start();
 	calls_start(strstr(argv[1], "--bare"));
-	if (pthread_create(&second, NULL, run_second, NULL))
+	if (pthread_create(&second, NULL, run_second, NULL) ||
+	    pthread_create(&third, NULL, run_third, NULL))
 		errx(2, "cannot start a thread");
 
-	for (int seed = first; seed < end; seed += BATCH)
-		run_batch(argv[1], seed, MIN(seed + BATCH, end));
+	for (int seed = first; seed < end; seed += batch)
+		run_batch(argv[1], seed, MIN(seed + batch, end));
 	stop_serving();
 	if (failing && !disk_failures)
 		errx(1, "the disk failed in no race");

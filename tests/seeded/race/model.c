@@ -12,7 +12,7 @@
 
 #include "race.h"
 
-static __attribute__((format(printf, 1, 2))) const char *wrong(const char *format, ...)
+const char *wrong(const char *format, ...)
 {
 	static char text[200];
 	va_list args;
@@ -27,9 +27,9 @@ static void apply(struct content *file, const struct op *op)
 {
 	off_t at = op->kind == APPEND ? file->size : op->offset;
 
-	if (op->kind >= READ)
+	if (!changes_file(op))
 		return;
-	if (op->kind <= MAPPED_WRITE)
+	if (op->kind <= MAPPED_WRITE || op->kind == CLONE_IN)
 		memcpy(file->bytes + at, op->data, op->len);
 	else if (op->kind == PUNCH || op->kind == ZERO)
 		memset(file->bytes + at, 0, op->len);
@@ -41,9 +41,10 @@ static void apply(struct content *file, const struct op *op)
 	memset(file->bytes + file->size, 0, MAX_SIZE - file->size);
 }
 
+/* A clone of the file is read as soon as it is made. */
 static bool is_read(const struct op *op)
 {
-	return op->kind >= READ && op->kind <= MAPPED_READ;
+	return (op->kind >= READ && op->kind <= MAPPED_READ) || op->kind == CLONE_OUT;
 }
 
 static off_t readable(const struct op *op, const struct content *file)
@@ -94,6 +95,13 @@ static const char *verify_read(const struct op *op, const struct op *other,
 	return NULL;
 }
 
+/* A dedupe is refused if the other operation has changed the bytes or the size first. */
+static bool came_too_late(const struct op *op, const struct op *other)
+{
+	return (op->kind == DEDUPE_IN || op->kind == DEDUPE_OUT) && changes_file(other) &&
+	       (op->result == -EBADE || op->result == -EINVAL);
+}
+
 static const char *verify_result(const struct op *op, const struct op *other,
 				const struct content *before)
 {
@@ -101,7 +109,7 @@ static const char *verify_result(const struct op *op, const struct op *other,
 	if (op->result == -EFAULT && (op->kind == MAPPED_WRITE || op->kind == MAPPED_READ) &&
 	    other->kind == SHRINK && roundup(other->offset, BLOCK) < op->offset + op->len)
 		return NULL;
-	if (op->result < 0)
+	if (op->result < 0 && !came_too_late(op, other))
 		return wrong("%s: %s", kind_names[op->kind], strerror(-op->result));
 	if (op->kind <= MAPPED_WRITE && op->result != op->len)
 		return wrong("the write was short");
@@ -125,10 +133,24 @@ static bool is_same(const struct content *a, const struct content *b)
 	return a->size == b->size && !memcmp(a->bytes, b->bytes, a->size);
 }
 
+/* Whether @op has failed, or stopped short, as it may on a full disk. */
+static bool lacked_room(const struct op *op)
+{
+	if (op->kind == SHRINK || (op->kind >= READ && op->kind <= EVICT))
+		return false;
+	if (op->kind == MAPPED_WRITE)
+		return op->result == -EFAULT;
+	if (op->kind < MAPPED_WRITE && op->result > 0)
+		return op->result < op->len;
+	return op->result == -ENOSPC;
+}
+
 const char *verify_race(const struct race *race, const struct content *after)
 {
 	static struct content orders[2];
 
+	if (race->tight && (lacked_room(&race->ops[0]) || lacked_room(&race->ops[1])))
+		return verify_failed_race(race, after);
 	for (int i = 0; i < 2; i++) {
 		const char *why = verify_result(&race->ops[i], &race->ops[!i], &race->before);
 
@@ -182,9 +204,10 @@ static void list_versions(const struct race *race, struct content *versions)
 	}
 }
 
-static bool was_synced(const struct race *race)
+/* Whether the file cannot lose what it had before the race. A full disk loses nothing. */
+static bool is_safe(const struct race *race)
 {
-	return race->start == CLEAN || race->start == CRASHED;
+	return !failing || race->start == CLEAN || race->start == CRASHED;
 }
 
 static bool could_hold(const struct race *race, const struct content *versions,
@@ -193,9 +216,13 @@ static bool could_hold(const struct race *race, const struct content *versions,
 	for (int i = 0; i < VERSIONS; i++)
 		if (versions[i].bytes[at] == byte)
 			return true;
+	if (is_safe(race))
+		return false;
+	if (byte == EARLIER && clones && starts_overwritten(race))
+		return true;
 	if (byte == EARLIER)
 		return race->start == DIRTY || race->start == CUT;
-	return !byte && !was_synced(race);
+	return !byte;
 }
 
 /*
@@ -210,7 +237,7 @@ const char *verify_failed_race(const struct race *race, const struct content *af
 	list_versions(race, versions);
 	for (int i = 0; i < VERSIONS; i++)
 		least = MIN(least, versions[i].size);
-	if (was_synced(race) && after->size < least)
+	if (is_safe(race) && after->size < least)
 		return wrong("the size is %ld, though %ld bytes were synced",
 			     after->size, least);
 	for (off_t at = 0; at < after->size; at++)
@@ -220,7 +247,7 @@ const char *verify_failed_race(const struct race *race, const struct content *af
 
 	for (const struct op *op = race->ops; op < race->ops + 2; op++) {
 		/* A mapping may show what was stored in its page past the size. */
-		if (op->kind != READ && op->kind != DIRECT_READ)
+		if (!is_read(op) || op->kind == MAPPED_READ)
 			continue;
 		for (off_t i = 0; i < op->result; i++)
 			if (!could_hold(race, versions, op->offset + i, op->data[i]))

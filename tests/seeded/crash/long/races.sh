@@ -8,10 +8,13 @@
 # shellcheck source=tests/lib/guest.sh
 . /src/tests/lib/guest.sh
 
-pairs=289
+pairs=289 clone_pairs=484
 failing_runs=$(((RUNS + 3) / 4))
 modprobe nbd nbds_max=1
 race "mkfs.simplefs -qf" $((SEED * pairs)) $((RUNS * pairs))
 race "mkfs.simplefs -qf --bare" $(((SEED + RUNS) * pairs)) $((RUNS * pairs))
 race --failing "mkfs.simplefs -qf" $((SEED * pairs)) $((failing_runs * pairs))
 race --failing "mkfs.simplefs -qf --bare" $(((SEED + RUNS) * pairs)) $((failing_runs * pairs))
+race "mkfs.simplefs -qf -O reflink" $((SEED * clone_pairs)) $((RUNS * clone_pairs))
+race --failing "mkfs.simplefs -qf -O reflink" $((SEED * clone_pairs)) \
+	$((failing_runs * clone_pairs))
