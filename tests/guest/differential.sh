@@ -32,7 +32,7 @@ start()
 	mkfs.simplefs -q "$@" "$for_fuse" 64M
 	mount -t tmpfs -o mode=777 tmpfs tmpfs
 	mount_both
-	[ $# -gt 0 ] || chmod 777 module fuse
+	[ "${1-}" = --bare ] || chmod 777 module fuse
 }
 
 trade()
@@ -71,6 +71,17 @@ for seed in ${SEEDS:-1}; do
 	# Without FUSE: O_TMPFILE.
 	start
 	differential "${seed}3" "$steps" tmpfs module
+	finish
+
+	start -O reflink
+	differential --clones "${seed}6" $((steps / 2)) tmpfs module fuse
+	trade
+	differential --clones "${seed}7" $((steps / 4)) tmpfs module fuse
+	finish
+
+	# Without FUSE: clones of whole sparse files.
+	start -O reflink
+	differential --clones "${seed}8" $((steps / 2)) tmpfs module
 	finish
 
 	start --bare

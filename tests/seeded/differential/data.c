@@ -22,7 +22,7 @@ static bool may_meet_limits(void)
 	return common.simplefs && !geteuid();
 }
 
-static off_t some_offset(void)
+off_t some_offset(void)
 {
 	static const long full[] = {
 		DIRECT, SINGLE_END, SINGLE_END + POINTERS, DOUBLE_END, DOUBLE_END + POINTERS,
@@ -53,7 +53,7 @@ static size_t some_length(void)
 	return len;
 }
 
-static off_t size_of(int fd)
+off_t size_of(int fd)
 {
 	struct stat st;
 
@@ -98,7 +98,7 @@ static void open_into(int *slot)
 	*slot = open_safely(path, ONE_OF(choices) | O_CREAT, 0666);
 }
 
-static int some_file(void)
+int some_file(void)
 {
 	int index = below(SLOTS);
 
@@ -116,7 +116,7 @@ static void read_back(int fd, off_t offset, size_t len)
 }
 
 /* Shows the file, and the bytes on both sides of a change that began at @offset. */
-static void show_around(int fd, off_t offset)
+void show_around(int fd, off_t offset)
 {
 	show_open(fd);
 	if (one_in(2))
@@ -319,7 +319,7 @@ static void do_seek(void)
 }
 
 /* One call may copy less than it is asked to. */
-static ssize_t copy_all(int from, off_t source, int to, off_t target, size_t len)
+ssize_t copy_all(int from, off_t source, int to, off_t target, size_t len)
 {
 	ssize_t total = 0, done;
 

@@ -30,7 +30,7 @@
 struct side {
 	const char *path;
 	int root;
-	bool tmpfs;
+	bool tmpfs, fuse;
 	int files[SLOTS];	/* stay open from one operation to the next; or -1 */
 };
 
@@ -38,6 +38,8 @@ struct side {
 struct common {
 	bool bare;		/* names are inumbers */
 	bool simplefs;		/* no side is tmpfs, so our own limits may be met */
+	bool clones;		/* the images have the feature reflink */
+	bool holes;		/* SEEK_HOLE finds them in any file */
 	bool tmpfile, user_xattrs;
 };
 
@@ -50,6 +52,7 @@ struct operation {
 
 /* Each list ends with a NULL name. */
 extern const struct operation name_operations[], data_operations[], attr_operations[];
+extern const struct operation clone_operations[];
 
 /* main.c */
 extern struct side *side;	/* its root is the current directory */
@@ -73,6 +76,11 @@ const char *pick(mode_t type);
 /* data.c */
 int open_safely(const char *path, int flags, mode_t mode);
 int *empty_slot(void);
+int some_file(void);
+off_t some_offset(void);
+off_t size_of(int fd);
+void show_around(int fd, off_t offset);
+ssize_t copy_all(int from, off_t source, int to, off_t target, size_t len);
 
 /* tree.c */
 uint64_t hash(uint64_t sum, const void *bytes, size_t size);

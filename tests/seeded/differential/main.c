@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * differential [--bare] SEED STEPS DIR DIR...	run, and stop at the first difference
- * differential --list DIR			print all that a remount must keep
+ * differential [--bare|--clones] SEED STEPS DIR DIR...	run, and stop at the first difference
+ * differential --list DIR				print all that a remount must keep
  *
  * The folders must start with equal trees. With 0 steps, that is all it checks.
  * V=2 in the environment prints every step. It needs root.
@@ -19,7 +19,7 @@
 #define STEPS_PER_TREE	500
 
 struct side *side;
-struct common common = { .simplefs = true, .tmpfile = true, .user_xattrs = true };
+struct common common = { .simplefs = true, .holes = true, .tmpfile = true, .user_xattrs = true };
 FILE *transcript;
 
 static struct side sides[MAX_SIDES];
@@ -71,8 +71,11 @@ static void add_side(const char *path)
 	 * A feature is left out only if FUSE or tmpfs lacks it. The module must
 	 * have them all.
 	 */
-	if (fs.f_type == FUSE_SUPER_MAGIC)
+	if (fs.f_type == FUSE_SUPER_MAGIC) {
+		side->fuse = true;
+		common.holes = false;
 		common.tmpfile = false;
+	}
 	if (fs.f_type == TMPFS_MAGIC) {
 		side->tmpfs = true;
 		common.simplefs = false;
@@ -84,10 +87,14 @@ static void add_side(const char *path)
 /* Draws by weight. A bare image shares only its data operations with tmpfs. */
 static const struct operation *choose(void)
 {
-	const struct operation *lists[] = { data_operations, name_operations, attr_operations };
+	const struct operation *lists[] = {
+		data_operations, name_operations, attr_operations, clone_operations,
+	};
 	const struct operation *chosen = data_operations;
-	int count = common.bare && !common.simplefs ? 1 : ARRAY_SIZE(lists), total = 0;
+	int count = common.clones ? 4 : 3, total = 0;
 
+	if (common.bare && !common.simplefs)
+		count = 1;
 	for (int i = 0; i < count; i++) {
 		for (const struct operation *op = lists[i]; op->name; op++) {
 			total += op->weight;
@@ -115,6 +122,11 @@ static void one_step(void)
 
 static void whole_tree(void)
 {
+	/* FUSE hides the holes of an open file, which may be gigabytes long. */
+	for (int i = 0; !common.holes && i < SLOTS; i++) {
+		close(side->files[i]);
+		side->files[i] = -1;
+	}
 	show_tree(false);
 }
 
@@ -164,7 +176,7 @@ static void on_every_side(void (*run)(void), long seed, long step)
 
 static _Noreturn void usage(void)
 {
-	errx(2, "Usage: differential [--bare] SEED STEPS DIR DIR [DIR], or --list DIR");
+	errx(2, "Usage: differential [--bare|--clones] SEED STEPS DIR DIR [DIR], or --list DIR");
 }
 
 static long number(const char *text)
@@ -190,8 +202,11 @@ int main(int argc, char **argv)
 		return 0;
 	}
 	common.bare = argc > 1 && !strcmp(argv[1], "--bare");
-	argc -= common.bare;
-	argv += common.bare;
+	common.clones = argc > 1 && !strcmp(argv[1], "--clones");
+	if (common.bare || common.clones) {
+		argc--;
+		argv++;
+	}
 	if (argc < 5 || argc > 3 + MAX_SIDES)
 		usage();
 	seed = number(argv[1]);

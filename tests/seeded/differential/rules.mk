@@ -7,5 +7,5 @@ GUEST_PROGRAMS += $(B)/differential
 DIFFERENTIAL_OBJECTS := $(patsubst %.c,$(B)/%.o,$(wildcard tests/seeded/differential/*.c))
 $(DIFFERENTIAL_OBJECTS): override CPPFLAGS += -D_GNU_SOURCE
 
-$(B)/differential: $(DIFFERENTIAL_OBJECTS) $(B)/tests/lib/random.o
+$(B)/differential: $(DIFFERENTIAL_OBJECTS) $(B)/tests/lib/random.o $(B)/tests/lib/share.o
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
