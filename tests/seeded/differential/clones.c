@@ -19,6 +19,7 @@ struct range {
 	off_t source, target, len;
 };
 
+static char bytes[MAX_BLOCKS * BLOCK];
 static const struct timespec old_times[2] = { { 1, 2 }, { 3, 4 } };
 
 static bool has_ioctls(void)
@@ -116,6 +117,11 @@ static void do_clone(void)
 
 	if (!pick_range(&range))
 		return;
+	/* Files are mostly holes, so give the source some data, which is still dirty. */
+	if (one_in(2)) {
+		fill(bytes, range.len);
+		TRY(pwrite(range.from, bytes, 1 + below(range.len), range.source));
+	}
 	if (one_in(4))
 		range = (struct range){ .from = range.from, .to = range.to };
 	else if (one_in(4))
@@ -133,12 +139,17 @@ static void do_clone(void)
 		return;
 	say("%ld bytes from %ld to %ld\n", range.len, range.source, range.target);
 
+	/* The target's old bytes are now cached, and must not be read again. */
+	if (one_in(2))
+		read_back(range.to, range.target, sizeof(bytes));
+
 	/* A clone stamps its target, and not its source. */
 	TRY(futimens(range.from, old_times));
 	TRY(futimens(range.to, old_times));
 	TRY(make_clone(&range));
 	show_open(range.from);
-	show_around(range.to, range.target);
+	show_open(range.to);
+	read_back(range.to, range.target, sizeof(bytes));
 }
 
 static int dedupe(const struct range *range, bool same)
@@ -151,7 +162,6 @@ static int dedupe(const struct range *range, bool same)
 /* Writes the source's bytes to the target, at times with one changed, and dedupes them. */
 static void do_dedupe(void)
 {
-	static char bytes[MAX_BLOCKS * BLOCK];
 	bool same = !one_in(4);
 	struct range range;
 

@@ -108,7 +108,7 @@ int some_file(void)
 	return side->files[index];
 }
 
-static void read_back(int fd, off_t offset, size_t len)
+void read_back(int fd, off_t offset, size_t len)
 {
 	ssize_t done = TRY(pread(fd, buffer, len, offset));
 

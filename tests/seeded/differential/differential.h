@@ -79,6 +79,7 @@ int *empty_slot(void);
 int some_file(void);
 off_t some_offset(void);
 off_t size_of(int fd);
+void read_back(int fd, off_t offset, size_t len);
 void show_around(int fd, off_t offset);
 ssize_t copy_all(int from, off_t source, int to, off_t target, size_t len);
 
