@@ -33,8 +33,9 @@ them as unwritten, so growing past that size first writes zeros to all of them,
 mounted or not. A swap file in use that has such blocks makes that fail.
 
 Blocks that clones share stay shared, and count once towards the minimum. An
-interruption can leave up to 4 MiB of them in two places. The next resize joins
-them again, unless those blocks have been changed in between.
+interruption can leave up to 4 MiB of them in two places. The next resize first
+joins again those that have not been changed in between, even if it then refuses
+its _size_.
 
 Progress is shown on a terminal, once the work has taken a second.
 

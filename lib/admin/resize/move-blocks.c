@@ -11,8 +11,9 @@
  * copied through the buffer cache and the journal. All other blocks are copied
  * directly on the disk.
  *
- * A shared block is copied when the first of its users is reached, and the
- * pointers of all the others are changed before anything else moves.
+ * The data of clones moves first, in the order of the disk. Each run of it is
+ * copied once, and then uses.c changes the pointers of all its users. Everything
+ * else moves one file at a time.
  *
  * The old copy of a block of records or of a directory would go on verifying
  * while it grew stale, and fsck could find it. So the old copies of metadata
@@ -37,7 +38,6 @@ struct mover {
 	void (*progress)(uint64_t done, uint64_t total);
 	char *buffer;		/* holds data being copied, up to SIMPLEFS_POINTERS blocks */
 	struct simplefs_bitmap stale;	/* the old places of the metadata that has moved */
-	struct sfs_uses uses;	/* the pointers into the zone that may share a block */
 };
 
 static bool in_zone(const struct mover *m, u32 block)
@@ -136,22 +136,6 @@ static int copy_in_cache(struct simplefs_fs *fs, u32 from, u32 to)
 	return 0;
 }
 
-/* Copies the start of the extent @from to @to. Needs an operation. */
-static int copy_extent(struct mover *m, const struct simplefs_extent *from,
-		       const struct simplefs_extent *to)
-{
-	struct simplefs_inode *inode = m->inode;
-	int err = 0;
-
-	if (from->height || inode == &m->fs->attrs)
-		err = copy_in_cache(m->fs, from->block, to->block);
-	else if (!from->unwritten)
-		err = copy_on_disk(m, from->block, to);
-	if (!err && (inode == &m->fs->attrs || S_ISDIR(inode->mode)))
-		err = simplefs_bitmap_set(&m->stale, from->block, from->block + to->len);
-	return err;
-}
-
 /*
  * Moves as much of the extent @from as fits in one free run, and shortens @from
  * to that part. @path leads to the extent's pointers.
@@ -159,39 +143,37 @@ static int copy_extent(struct mover *m, const struct simplefs_extent *from,
 static int move_extent(struct mover *m, const struct simplefs_path *path,
 		       struct simplefs_extent *from)
 {
+	struct simplefs_inode *inode = m->inode;
+	struct simplefs_extent to = *from;
+	int err = begin(m->fs);
+
+	if (err)
+		return err;
+	err = take_blocks(m, &to);
+	if (err)
+		goto out;
+	if (from->height || inode == &m->fs->attrs)
+		err = copy_in_cache(m->fs, from->block, to.block);
+	else if (!from->unwritten)
+		err = copy_on_disk(m, from->block, &to);
+	if (!err && (inode == &m->fs->attrs || S_ISDIR(inode->mode)))
+		err = simplefs_bitmap_set(&m->stale, from->block, from->block + to.len);
+	if (err)
+		goto out;
+
 	/*
 	 * Release 1.1 of simplefs stored a file's unwritten blocks as one
 	 * range, and did not set the unwritten bit in their pointers. The new
 	 * pointer must have that bit only if the old one had it, so go by the
 	 * pointer itself.
 	 */
-	bool marked = le32_to_cpu(*path->slot) != from->block;
-	bool may_share = m->inode->may_share && !from->height && !marked;
-	struct simplefs_extent to = *from;
-	struct sfs_move move;
-	int err = begin(m->fs);
-
-	if (err)
-		return err;
-	/* What this file's range hides may be data to another user of the blocks. */
-	if (may_share)
-		from->unwritten = false;
-	err = take_blocks(m, &to);
-	if (!err)
-		err = copy_extent(m, from, &to);
-	if (err) {
-		simplefs_end(m->fs);
-		return err;
-	}
-	from->unwritten = marked;
+	from->unwritten = le32_to_cpu(*path->slot) != from->block;
 	from->len = to.len;
-	sfs_repoint(m->inode, path, from, to.block);
-	simplefs_inode_write(m->inode);
-	move = (struct sfs_move){ from->block, to.block, to.len };
-	if (may_share)
-		sfs_note_move(m->fs, &move);
+	sfs_repoint(inode, path, from, to.block);
+	simplefs_inode_write(inode);
+out:
 	simplefs_end(m->fs);
-	return may_share ? sfs_move_uses(m->fs, &m->uses, m->inode, &move) : 0;
+	return err;
 }
 
 /*
@@ -369,6 +351,47 @@ static int move_files(struct mover *m)
 }
 
 /*
+ * Copies as many of the blocks @move->from on as fit in one free run. Completes
+ * @move to say so, and notes it on the disk.
+ */
+static int copy_shareable(struct mover *m, struct sfs_move *move)
+{
+	struct simplefs_extent to = { .len = move->len };
+	int err = begin(m->fs);
+
+	if (err)
+		return err;
+	err = take_blocks(m, &to);
+	if (!err)
+		err = copy_on_disk(m, move->from, &to);
+	if (!err) {
+		move->to = to.block;
+		move->len = to.len;
+		sfs_note_move(m->fs, move);
+	}
+	simplefs_end(m->fs);
+	return err;
+}
+
+/* Moves out of the zone the written data of all files that may share blocks. */
+static int move_shareable(struct mover *m)
+{
+	struct sfs_move move = { };
+	struct sfs_uses uses;
+	int err = sfs_find_uses(m->fs, m->zone, &uses);
+
+	while (!err && sfs_next_run(&uses, &move)) {
+		err = copy_shareable(m, &move);
+		if (!err)
+			err = sfs_move_uses(m->fs, &uses, &move);
+	}
+	sfs_free_uses(&uses);
+	if (err)
+		return err;
+	return sfs_forget_move(m->fs);
+}
+
+/*
  * Commits the move, and then zeroes the blocks in m->stale. The log is emptied
  * first, since a checkpoint could write old copies back to them.
  */
@@ -414,15 +437,12 @@ int sfs_vacate(struct simplefs_fs *fs, struct sfs_span zone, u32 lowest,
 	if (!m.buffer)
 		return -ENOMEM;
 	simplefs_bitmap_init(&m.stale);
-	err = sfs_find_uses(fs, zone, &m.uses);
+	err = move_shareable(&m);
 	if (!err)
 		err = move_files(&m);
 	if (!err)
-		err = sfs_forget_move(fs);
-	if (!err)
 		err = zero_stale(&m);
 	simplefs_bitmap_destroy(&m.stale);
-	free(m.uses.use);
 	free(m.buffer);
 	return err;
 }

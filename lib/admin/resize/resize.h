@@ -56,14 +56,18 @@ int sfs_vacate(struct simplefs_fs *fs, struct sfs_span zone, u32 lowest,
 /* move-journal.c. Moves the journal to the blocks @to, which must be free. */
 int sfs_move_journal(struct simplefs_fs *fs, struct sfs_span to);
 
-/* One run of a file's pointers, all in one array, to blocks that may be shared. */
+/*
+ * One run of a file's pointers to blocks that may be shared. The pointers lie in
+ * one array, and the blocks in one window of the disk; see uses.c.
+ */
 struct sfs_use {
 	u32 ino, index, block, len;
 };
 
 struct sfs_uses {
-	struct sfs_use *use;	/* sorted by block */
+	struct sfs_use *use;
 	size_t count;
+	struct simplefs_bitmap blocks;	/* the blocks that they point to */
 };
 
 /* The @len blocks from @from on have been copied to those from @to on. */
@@ -74,15 +78,17 @@ struct sfs_move {
 /* uses.c */
 /*
  * Lists the pointers to written data in @span, of all files that may share. The
- * caller frees @uses->use, even on failure.
+ * caller calls sfs_free_uses(), even on failure.
  */
 int sfs_find_uses(struct simplefs_fs *fs, struct sfs_span span, struct sfs_uses *uses);
+void sfs_free_uses(struct sfs_uses *uses);
 /*
- * Points those of @uses that still lead to the old blocks of @move at the new
- * ones. @open is the inode that the caller has in memory, or NULL.
+ * Advances @move->from and @move->len, which start as zeros, to the next run of
+ * @uses->blocks within one window. Returns false if there is none.
  */
-int sfs_move_uses(struct simplefs_fs *fs, const struct sfs_uses *uses, struct simplefs_inode *open,
-		  const struct sfs_move *move);
+bool sfs_next_run(struct sfs_uses *uses, struct sfs_move *move);
+/* Points the users of the old blocks of @move, which lie in one window, at the new. */
+int sfs_move_uses(struct simplefs_fs *fs, const struct sfs_uses *uses, const struct sfs_move *move);
 /*
  * Changes the pointers of @from, which @path leads to, to the blocks from @block
  * on. Needs an operation. The caller writes the inode.
@@ -94,12 +100,10 @@ void sfs_repoint(struct simplefs_inode *inode, const struct simplefs_path *path,
 /* Stores @move as the one in progress. Needs an operation. */
 void sfs_note_move(struct simplefs_fs *fs, const struct sfs_move *move);
 int sfs_forget_move(struct simplefs_fs *fs);
-/*
- * Sets @move to the one that an interrupted resize had in progress, or to zeros
- * if there is none that can be finished. The image is not changed.
- */
-int sfs_unfinished_move(struct simplefs_fs *fs, struct sfs_move *move);
-/* Finishes that move. The caller must load the image again afterwards. */
-int sfs_finish_move(struct simplefs_fs *fs, const struct sfs_move *move);
+bool sfs_has_noted_move(const struct simplefs_fs *fs);
+/* Finishes the noted move. The caller must load the image again afterwards. */
+int sfs_finish_move(struct simplefs_fs *fs);
+/* Clears in fs->used the blocks that sfs_finish_move() would free. Writes nothing. */
+int sfs_foresee_move(struct simplefs_fs *fs);
 
 #endif

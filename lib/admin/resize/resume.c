@@ -5,11 +5,12 @@
  * A block can have more users than one transaction can change. After a crash,
  * some may then point to the old block and some to its copy. No file is harmed,
  * but the two blocks would stay apart, and the resize could lack the room for
- * both. So the transaction that first points to a copy also notes the move, in
+ * both. So each move is noted before any pointer to its copy is committed, in
  * fields of the attribute table's record that have no other use.
  *
  * The note is only a hint, since the image may have been mounted and changed.
- * It counts if both places may still be shared, and still hold the same bytes.
+ * It counts for each block that clones still use in both places, with the same
+ * bytes.
  */
 #include "resize.h"
 
@@ -26,11 +27,16 @@ static struct sfs_move noted_move(const struct simplefs_fs *fs)
 	return (struct sfs_move){ fs->attrs.rdev, fs->attrs.parent, fs->attrs.generation };
 }
 
+bool sfs_has_noted_move(const struct simplefs_fs *fs)
+{
+	return noted_move(fs).len;
+}
+
 int sfs_forget_move(struct simplefs_fs *fs)
 {
 	int err;
 
-	if (!noted_move(fs).len)
+	if (!sfs_has_noted_move(fs))
 		return 0;
 	err = simplefs_begin(fs, 0);
 	if (err)
@@ -48,19 +54,6 @@ static bool is_possible(struct simplefs_fs *fs, const struct sfs_move *move)
 	       (move->from + move->len <= move->to || move->to + move->len <= move->from);
 }
 
-/* Sets @shareable[i] if block @first + i is written data of a file that may share. */
-static int find_shareable(struct simplefs_fs *fs, u32 first, u32 len, bool *shareable)
-{
-	struct sfs_uses uses;
-	int err = sfs_find_uses(fs, (struct sfs_span){ first, first + len }, &uses);
-
-	for (size_t i = 0; i < uses.count; i++)
-		for (u32 k = 0; k < uses.use[i].len; k++)
-			shareable[uses.use[i].block - first + k] = true;
-	free(uses.use);
-	return err;
-}
-
 /* Returns 1 if the two blocks hold the same bytes, 0 if not, or an error. */
 static int are_alike(struct simplefs_fs *fs, u32 first, u32 second)
 {
@@ -76,50 +69,60 @@ static int are_alike(struct simplefs_fs *fs, u32 first, u32 second)
 }
 
 /*
- * Returns 1 if every old block of @move that is still in use can be replaced by
- * its copy, 0 if not, or an error.
+ * Lists the uses of the old blocks of @move, and leaves in @old->blocks only those
+ * that their copies can replace. The caller calls sfs_free_uses(), even on failure.
  */
-static int still_holds(struct simplefs_fs *fs, const struct sfs_move *move)
+static int find_split(struct simplefs_fs *fs, struct sfs_move move, struct sfs_uses *old)
 {
-	bool old[SIMPLEFS_POINTERS] = {}, new[SIMPLEFS_POINTERS] = {};
-	int err, holds = 1;
+	struct sfs_uses new;
+	int err;
 
-	if (!is_possible(fs, move))
-		return 0;
-	err = find_shareable(fs, move->from, move->len, old);
+	if (!is_possible(fs, &move))
+		move = (struct sfs_move){ };
+	err = sfs_find_uses(fs, (struct sfs_span){ move.from, move.from + move.len }, old);
 	if (err)
 		return err;
-	err = find_shareable(fs, move->to, move->len, new);
-	if (err)
-		return err;
-	for (u32 i = 0; holds > 0 && i < move->len; i++) {
-		if (!simplefs_bitmap_test(&fs->used, move->from + i))
-			continue;
-		holds = old[i] && new[i] ? are_alike(fs, move->from + i, move->to + i) : 0;
+	err = sfs_find_uses(fs, (struct sfs_span){ move.to, move.to + move.len }, &new);
+	for (u32 i = 0; i < move.len && !err; i++) {
+		int alike = 0;
+
+		if (simplefs_bitmap_test(&new.blocks, move.to + i))
+			alike = are_alike(fs, move.from + i, move.to + i);
+		if (!alike)
+			simplefs_bitmap_clear(&old->blocks, move.from + i, move.from + i + 1);
+		err = min(alike, 0);
 	}
-	return holds;
+	sfs_free_uses(&new);
+	return err;
 }
 
-int sfs_unfinished_move(struct simplefs_fs *fs, struct sfs_move *move)
+int sfs_finish_move(struct simplefs_fs *fs)
 {
-	int holds;
-
-	*move = noted_move(fs);
-	holds = still_holds(fs, move);
-	if (holds <= 0)
-		*move = (struct sfs_move){ };
-	return min(holds, 0);
-}
-
-int sfs_finish_move(struct simplefs_fs *fs, const struct sfs_move *move)
-{
+	struct sfs_move noted = noted_move(fs), run = { };
 	struct sfs_uses uses;
-	int err = sfs_find_uses(fs, (struct sfs_span){ move->from, move->from + move->len }, &uses);
+	int err = find_split(fs, noted, &uses);
 
-	if (!err)
-		err = sfs_move_uses(fs, &uses, NULL, move);
-	free(uses.use);
+	while (!err && sfs_next_run(&uses, &run)) {
+		run.to = noted.to + (run.from - noted.from);
+		err = sfs_move_uses(fs, &uses, &run);
+	}
+	sfs_free_uses(&uses);
 	if (err)
 		return err;
 	return sfs_forget_move(fs);
+}
+
+int sfs_foresee_move(struct simplefs_fs *fs)
+{
+	struct sfs_move run = { };
+	struct sfs_uses uses;
+	int err;
+
+	if (!sfs_has_noted_move(fs))
+		return 0;
+	err = find_split(fs, noted_move(fs), &uses);
+	while (!err && sfs_next_run(&uses, &run))
+		simplefs_bitmap_clear(&fs->used, run.from, run.from + run.len);
+	sfs_free_uses(&uses);
+	return err;
 }

@@ -224,19 +224,14 @@ static int prepare(struct job *job)
 static int resume(struct job *job)
 {
 	struct simplefs_fs *fs = &job->vol.fs;
-	struct sfs_move move;
-	int err = sfs_unfinished_move(fs, &move);
+	int err;
 
-	if (err || !move.len)
-		return err;
+	if (!sfs_has_noted_move(fs))
+		return 0;
 	err = start_changes(fs);
 	if (err)
 		return err;
-	/* Look again, since a copy whose only user was an orphan is now free. */
-	err = sfs_unfinished_move(fs, &move);
-	if (err)
-		return err;
-	err = sfs_finish_move(fs, &move);
+	err = sfs_finish_move(fs);
 	if (err)
 		return err;
 	return reload(job);
@@ -282,17 +277,6 @@ int sfs_resize(struct sfs_disk *disk, const struct sfs_resize *resize)
 	return err;
 }
 
-/* Counts as free, in memory only, the blocks that resume() would free. */
-static int foresee_resume(struct simplefs_fs *fs)
-{
-	struct sfs_move move;
-	int err = sfs_unfinished_move(fs, &move);
-
-	if (move.len)
-		simplefs_bitmap_clear(&fs->used, move.from, move.from + move.len);
-	return err;
-}
-
 int64_t sfs_least_size(struct sfs_disk *disk, uint32_t ninodes)
 {
 	struct sfs_geometry geo = {};
@@ -303,7 +287,7 @@ int64_t sfs_least_size(struct sfs_disk *disk, uint32_t ninodes)
 	sfs_volume_init(&vol, disk);
 	err = load(&vol);
 	if (!err)
-		err = foresee_resume(&vol.fs);
+		err = sfs_foresee_move(&vol.fs);
 	if (!err)
 		err = sfs_plan_geometry(&vol.fs, &(struct sfs_resize){ .ninodes = ninodes }, &geo);
 	sfs_volume_destroy(&vol);

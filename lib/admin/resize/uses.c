@@ -4,9 +4,26 @@
  *
  * A shared block is copied once, and then every pointer to it must change. The
  * disk has no map from a block to its users, so one is built here: a list of
- * the uses of a span of blocks, sorted by block.
+ * the uses of a span of blocks.
+ *
+ * The disk is divided into windows, and no move crosses the edge of one. The list
+ * is sorted by window, and within that by file. So a move visits each of its
+ * users once, however that file orders the blocks.
  */
 #include "resize.h"
+
+#define WINDOW	SIMPLEFS_POINTERS	/* in blocks */
+
+static u32 window_of(u32 block)
+{
+	return block / WINDOW;
+}
+
+/* Returns how many blocks there are from @block to the end of its window. */
+static u32 window_room(u32 block)
+{
+	return WINDOW - block % WINDOW;
+}
 
 /* The state of sfs_find_uses(). */
 struct search {
@@ -50,9 +67,18 @@ static int add_use(void *ctx, const struct simplefs_extent *ext)
 
 	if (ext->height || ext->unwritten || !clip(&use, search->span))
 		return 0;
-	if (uses->count == search->room && enlarge(search))
-		return -ENOMEM;
-	uses->use[uses->count++] = use;
+	while (use.len) {
+		u32 len = min(use.len, window_room(use.block));
+
+		if (uses->count == search->room && enlarge(search))
+			return -ENOMEM;
+		uses->use[uses->count++] = (struct sfs_use){ use.ino, use.index, use.block, len };
+		if (simplefs_bitmap_set(&uses->blocks, use.block, use.block + len))
+			return -ENOMEM;
+		use.index += len;
+		use.block += len;
+		use.len -= len;
+	}
 	return 0;
 }
 
@@ -71,11 +97,11 @@ static int search_file(struct simplefs_fs *fs, struct search *search)
 }
 
 /* Orders all uses, so that a resize writes the same bytes with any qsort(). */
-static int by_block(const void *first, const void *second)
+static int by_window(const void *first, const void *second)
 {
 	const struct sfs_use *a = first, *b = second;
 
-	if (a->block != b->block)
+	if (window_of(a->block) != window_of(b->block))
 		return a->block < b->block ? -1 : 1;
 	if (a->ino != b->ino)
 		return a->ino < b->ino ? -1 : 1;
@@ -88,6 +114,7 @@ int sfs_find_uses(struct simplefs_fs *fs, struct sfs_span span, struct sfs_uses 
 	int err = 0;
 
 	*uses = (struct sfs_uses){ };
+	simplefs_bitmap_init(&uses->blocks);
 	if (!(fs->incompat & SIMPLEFS_INCOMPAT_SHARED))
 		return 0;
 	while (!err) {
@@ -97,22 +124,34 @@ int sfs_find_uses(struct simplefs_fs *fs, struct sfs_span span, struct sfs_uses 
 		err = search_file(fs, &search);
 	}
 	if (uses->count)
-		qsort(uses->use, uses->count, sizeof(*uses->use), by_block);
+		qsort(uses->use, uses->count, sizeof(*uses->use), by_window);
 	return err;
 }
 
-/*
- * Returns the position of the first use that could reach @block. No use is
- * longer than SIMPLEFS_POINTERS.
- */
-static size_t first_near(const struct sfs_uses *uses, u32 block)
+void sfs_free_uses(struct sfs_uses *uses)
+{
+	simplefs_bitmap_destroy(&uses->blocks);
+	free(uses->use);
+}
+
+bool sfs_next_run(struct sfs_uses *uses, struct sfs_move *move)
+{
+	move->from = simplefs_bitmap_next_set(&uses->blocks, move->from + move->len, U32_MAX);
+	if (move->from == U32_MAX)
+		return false;
+	move->len = min(window_room(move->from), U32_MAX - move->from);
+	return simplefs_bitmap_test_run(&uses->blocks, move->from, &move->len);
+}
+
+/* Returns the position of the first use in @window or after it. */
+static size_t first_in(const struct sfs_uses *uses, u32 window)
 {
 	size_t low = 0, high = uses->count;
 
 	while (low < high) {
 		size_t middle = low + (high - low) / 2;
 
-		if ((u64)uses->use[middle].block + SIMPLEFS_POINTERS <= block)
+		if (window_of(uses->use[middle].block) < window)
 			low = middle + 1;
 		else
 			high = middle;
@@ -136,10 +175,7 @@ void sfs_repoint(struct simplefs_inode *inode, const struct simplefs_path *path,
 		simplefs_dirty(inode->fs, path->bh);
 }
 
-/*
- * Points @use at the blocks from @block on, unless it has been moved already.
- * Needs an operation. The caller writes the inode.
- */
+/* Points @use at the blocks from @block on. Needs an operation. */
 static int repoint_use(struct simplefs_inode *inode, const struct sfs_use *use, u32 block)
 {
 	struct simplefs_extent from = { .index = use->index, .block = use->block, .len = use->len };
@@ -151,51 +187,40 @@ static int repoint_use(struct simplefs_inode *inode, const struct sfs_use *use, 
 	err = simplefs_descend(inode, use->index, &path);
 	if (err)
 		return err;
-	if (le32_to_cpu(*path.slot) == use->block)
-		sfs_repoint(inode, &path, &from, block);
+	sfs_repoint(inode, &path, &from, block);
 	brelse(path.bh);
+	simplefs_grow_run(inode, U32_MAX);
+	simplefs_inode_write(inode);
 	return 0;
 }
 
-/*
- * Repoints one use, in an operation of its own. The first run of @open is left
- * short, since its other blocks are still moving.
- */
-static int move_use(struct simplefs_fs *fs, struct simplefs_inode *open, const struct sfs_use *use,
-		    u32 block)
+/* Repoints one use, in an operation of its own. */
+static int move_use(struct simplefs_fs *fs, const struct sfs_use *use, u32 block)
 {
-	struct simplefs_inode other = {}, *inode = open;
+	struct simplefs_inode inode;
 	int err = simplefs_begin(fs, 0);
 
 	if (err)
 		return err;
-	if (!open || open->ino != use->ino) {
-		inode = &other;
-		err = simplefs_inode_read(fs, inode, use->ino);
-	}
+	err = simplefs_inode_read(fs, &inode, use->ino);
 	if (!err)
-		err = repoint_use(inode, use, block);
-	if (!err && inode != open)
-		simplefs_grow_run(inode, U32_MAX);
-	if (!err)
-		simplefs_inode_write(inode);
-	simplefs_inode_release(&other);
+		err = repoint_use(&inode, use, block);
+	simplefs_inode_release(&inode);
 	simplefs_end(fs);
 	return err;
 }
 
-int sfs_move_uses(struct simplefs_fs *fs, const struct sfs_uses *uses, struct simplefs_inode *open,
-		  const struct sfs_move *move)
+int sfs_move_uses(struct simplefs_fs *fs, const struct sfs_uses *uses, const struct sfs_move *move)
 {
 	struct sfs_span old = { move->from, move->from + move->len };
-	size_t i = first_near(uses, old.first);
+	size_t end = first_in(uses, window_of(move->from) + 1);
 	int err = 0;
 
-	for (; !err && i < uses->count && uses->use[i].block < old.end; i++) {
+	for (size_t i = first_in(uses, window_of(move->from)); i < end && !err; i++) {
 		struct sfs_use use = uses->use[i];
 
 		if (clip(&use, old))
-			err = move_use(fs, open, &use, move->to + (use.block - move->from));
+			err = move_use(fs, &use, move->to + (use.block - move->from));
 	}
 	return err;
 }

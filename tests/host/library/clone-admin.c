@@ -256,6 +256,8 @@ static void split_block(u32 index)
 
 CASE(resize_verifies_its_note)
 {
+	struct sfs_pointers first, last;
+
 	make_clones();
 	save_image();
 	split_block(8);
@@ -269,6 +271,38 @@ CASE(resize_verifies_its_note)
 	mount_volume();
 	holds(original, 8 * BLOCK, BLOCK, 7);
 	holds(clones[CLONES - 1], 8 * BLOCK, BLOCK, 1);
+	/* The changed block does not keep its neighbour from being joined again. */
+	ok(sfs_read_pointers(vol, original, &first));
+	ok(sfs_read_pointers(vol, clones[CLONES - 1], &last));
+	equal(first.block[7], last.block[7]);
+}
+
+/* The clones' pointer blocks are not rewritten for each fragment of their source. */
+CASE(resize_writes_little_for_fragments)
+{
+	struct sfs_format format = full;
+	const u32 length = 100;
+	u64 writes;
+
+	format.ninodes = 128;
+	start(&format, NBLOCKS);
+	set_features(WITH_CLONES);
+	put(ok(make(root, "filler", S_IFREG)), 0, 180 * BLOCK, 9);
+	original = ok(make(root, "original", S_IFREG));
+	repeated = ok(make(root, "backwards", S_IFREG));
+	put(original, 0, length * BLOCK, 1);
+	for (u32 i = 0; i < length; i++)
+		ok(sfs_clone(vol, original, i * BLOCK, repeated, (length - 1 - i) * BLOCK, BLOCK));
+	ok(sfs_truncate(vol, original, 0));
+	for (u32 i = 0; i < CLONES; i++)
+		ok(sfs_clone(vol, repeated, 0, ok(make(root, numbered(i), S_IFREG)), 0, 0));
+	ok(sfs_unlink(vol, root, "filler"));
+	finish();
+	writes = memory.disk.writes;
+	ok(shrink());
+	check(memory.disk.writes - writes < length + 20 * CLONES);
+	mount_volume();
+	equal(sfs_shared_blocks(vol), length);
 }
 
 CASE(other_features_change_under_clones)
