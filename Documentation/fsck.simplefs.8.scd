@@ -117,8 +117,9 @@ The first three lose nothing, since a checksum or the sums confirm them. Those w
 *An inode is zeroed or overwritten*
 	It is derived from its record if the file's first 4 MiB lie in one run, with any
 	unwritten blocks last (sums). A clone that has been overwritten there does not lie
-	in one run. The attribute table's inode is restored from its copy in the journal,
-	which releases before 1.2 do not keep (sums).
+	in one run. If no directory names the file, the record may be a deleted file's, so
+	that is a guess. The attribute table's inode is restored from its copy in the
+	journal, which releases before 1.2 do not keep (sums).
 
 The other repairs may guess, or lose something.
 

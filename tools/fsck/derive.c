@@ -211,6 +211,9 @@ int fsck_restore_inode(struct repair *r, u32 ino, const struct simplefs_record *
 	err = simplefs_walk(&inode, 0, U32_MAX, stop_if_taken, &inode);
 	if (err)
 		return err == -EBUSY ? 0 : err;
+	err = fsck_set_bit(&r->derived, ino);
+	if (err)
+		return err;
 	fsck_report(r, problem, ino, simplefs_table_block(ino));
 	return fsck_patch_inode(r, ino, &disk);
 }

@@ -11,11 +11,7 @@ int fsck_guess_files(struct repair *r, u32 first, u32 end)
 				   end / SIMPLEFS_RECORDS_PER_BLOCK);
 }
 
-/*
- * Lists file @ino as harmed. Unless it is a directory, also clears its set-ID
- * bits, which its owner may have cleared since.
- */
-static int distrust(struct repair *r, u32 ino)
+int fsck_distrust(struct repair *r, u32 ino)
 {
 	struct simplefs_inode inode;
 	int err = fsck_add_loss(r, ino, GUESSED_FILE);
@@ -43,7 +39,7 @@ int fsck_pass_guesses(struct repair *r)
 		if (simplefs_is_system(fs, ino) ||
 		    !simplefs_bitmap_test(&r->guessed, ino / SIMPLEFS_RECORDS_PER_BLOCK))
 			continue;
-		err = distrust(r, ino);
+		err = fsck_distrust(r, ino);
 		if (err)
 			return err;
 	}

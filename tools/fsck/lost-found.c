@@ -89,8 +89,16 @@ static int give_name(struct repair *r, struct simplefs_inode *dir, struct simple
 int fsck_reconnect(struct repair *r, struct lost *lost, u32 ino, u32 subdirs)
 {
 	struct simplefs_inode inode = { };
-	int err = fsck_begin(r);
+	int err;
 
+	/*
+	 * A record with neither an inode nor a name may be the stale one of a
+	 * deleted file, whose blocks now hold another file's data.
+	 */
+	err = simplefs_bitmap_test(&r->derived, ino) ? fsck_distrust(r, ino) : 0;
+	if (err)
+		return err;
+	err = fsck_begin(r);
 	if (err)
 		return err;
 	err = lost->root.fs ? 0 : open_lost_found(r, lost);

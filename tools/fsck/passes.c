@@ -94,6 +94,7 @@ static int run(struct fsck *fsck, bool dry_run)
 	fsck_free_losses(&r);
 	simplefs_bitmap_destroy(&r.typeless);
 	simplefs_bitmap_destroy(&r.zeroed);
+	simplefs_bitmap_destroy(&r.derived);
 	simplefs_bitmap_destroy(&r.guessed);
 
 	if (r.has_bad_block)

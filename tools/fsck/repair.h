@@ -76,6 +76,7 @@ struct repair {
 	 */
 	struct simplefs_bitmap typeless;
 	struct simplefs_bitmap zeroed;	/* the inodes that lay in an all-zero sector */
+	struct simplefs_bitmap derived;	/* the inodes that were derived from their records */
 	/*
 	 * The groups of inodes whose inodes or records are a guess. A group
 	 * shares one block of records, and is known by that block's index.
@@ -449,6 +450,11 @@ u32 fsck_index_of_records(struct simplefs_fs *fs, const struct simplefs_record *
  * to @end are a guess. Both are multiples of SIMPLEFS_RECORDS_PER_BLOCK.
  */
 int fsck_guess_files(struct repair *r, u32 first, u32 end);
+/*
+ * Lists file @ino as a guess. Unless it is a directory, also clears its set-ID
+ * bits, which its owner may have cleared since.
+ */
+int fsck_distrust(struct repair *r, u32 ino);
 
 /* search.c */
 /*

@@ -262,4 +262,25 @@ test_long_list_of_harmed_files()
 	(($(grep -c 'Would harm.*"/z/' out) > 6000))
 }
 
+# A block of records has missed a write, and still has that of a deleted clone.
+test_stale_record_of_a_clone()
+{
+	local records
+
+	mkfs.simplefs -q -O reflink disk 400
+	data old 16384
+	data new 1200000
+	run disk 'copyin /dev/null '{1..30}.empty 'copyin old old' 'clone old twin' 'rm twin' >out
+	records=$(peek disk $((4096 + 32 + 12)))
+	cp disk earlier
+	# Another file takes the blocks, and it is cloned too.
+	run disk 'rm old'
+	run disk 'copyin new 1.empty' 'clone 1.empty 2.empty' >out
+	dd if=earlier of=disk bs=4096 skip="$records" seek="$records" count=1 conv=notrunc \
+		status=none
+	says 4 'deleted since' -p disk
+	says 1 'deleted since' -y disk
+	holds 1.empty new
+}
+
 run_cases
