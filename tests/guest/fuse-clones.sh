@@ -97,5 +97,16 @@ io_fails 'No space' -c 'fpunch 9000 50000' fuse/b
 cache_is_right b
 io_fails 'No space' -c 'fzero 0 50000' fuse/b
 cache_is_right b
+
+echo "zeroing that does not fit changes no byte, and unshares nothing"
+truncate -s -16384 fuse/filler
+/usr/bin/cp fuse/a fuse/third
+sync fuse/.
+free=$(stat -f -c %f fuse)
+truncate -s 0 fuse/third
+io_fails 'No space' -c 'fzero 0 50000' fuse/b
+cache_is_right b
+cmp expected fuse/b
+same "the free blocks, with third's pointer block" "$(stat -f -c %f fuse)" $((free + 1))
 unmount_fuse "$image"
 check_clean

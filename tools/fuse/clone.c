@@ -103,43 +103,41 @@ static void serve_copy(fuse_req_t req, fuse_ino_t from, off_t from_offset,
 		fuse_reply_write(req, done);
 }
 
-static int unshare_range(uint64_t file, uint64_t offset, uint64_t len)
-{
-	return sfs_fallocate(server.vol, file, FALLOC_FL_UNSHARE_RANGE | FALLOC_FL_KEEP_SIZE,
-			     offset, len);
-}
-
 /* Unshares the block of data, if any, that a hole's edge at @offset would split. */
 static int unshare_edge(uint64_t file, off_t offset)
 {
 	if (offset % SFS_BLOCK_SIZE == 0 || sfs_seek(server.vol, file, offset, SEEK_DATA) != offset)
 		return 0;
-	return unshare_range(file, offset, 1);
+	return sfs_fallocate(server.vol, file, FALLOC_FL_UNSHARE_RANGE | FALLOC_FL_KEEP_SIZE,
+			     offset, 1);
 }
 
 /*
  * Zeroing a shared block takes a new one, so a full disk could stop fallocate()
  * when it has zeroed only part of its range. The kernel would then keep the old
- * bytes of that part. So if space may run out, this first unshares the blocks,
- * which changes no byte even if it fails.
+ * bytes of that part. So if space may run out, this makes sure that the call fails
+ * before it changes a byte, or not at all.
  */
 int prepare_zeroing(uint64_t file, int mode, off_t offset, off_t len)
 {
 	struct sfs_info info;
-	struct sfs_stat st;
 	int err;
 
 	sfs_info(server.vol, &info);
 	if (!sfs_shared_blocks(server.vol) || info.usable_blocks >= len / SFS_BLOCK_SIZE + 2)
 		return 0;
-	if (mode & FALLOC_FL_PUNCH_HOLE) {
-		err = unshare_edge(file, offset);
-		return err ? err : unshare_edge(file, offset + len);
-	}
-	err = sfs_fstat(server.vol, file, &st);
-	if (err || !(mode & FALLOC_FL_ZERO_RANGE) || offset >= st.size)
+	/*
+	 * The library checks the room for this mode first. But until a commit it
+	 * counts as free the blocks that a clone has dropped, though others use them.
+	 */
+	if (mode & FALLOC_FL_ZERO_RANGE)
+		return sfs_sync(server.vol);
+	if (!(mode & FALLOC_FL_PUNCH_HOLE))
+		return 0;
+	err = unshare_edge(file, offset);
+	if (err)
 		return err;
-	return unshare_range(file, offset, MIN(len, st.size - offset));
+	return unshare_edge(file, offset + len);
 }
 
 void add_clone_requests(struct fuse_lowlevel_ops *ops)
