@@ -207,9 +207,9 @@ any, and otherwise whatever has most of its blocks.
 
 The twelve largest files have a colour and a letter each, and the others share
 one. A capital letter, or a dot in the picture, marks a pointer block. A block that
-is used twice, other than by clones, is drawn as damage, and so is the table block of a faulty inode. The
-legend counts such a block once, as damage, so it adds up to the disk. The
-bar at the top of the picture shows each part's share of the whole disk.
+is used twice, other than by clones, is drawn as damage, and so is the table block of
+a faulty inode. The legend counts such a block once, as damage, so it adds up to the
+disk. The bar at the top of the picture shows each part's share of the whole disk.
 
 Blocks that clones share are drawn as *=*. They count once, and not towards any file.
 
