@@ -209,7 +209,8 @@ static int change(struct sfs *vol, u32 features)
 	if (!fs->full)
 		return shim_fail(-EOPNOTSUPP, "a bare image has no features; upgrade it first");
 	if ((features & SFS_FEATURE_REFLINK) && !(features & SFS_FEATURE_SUMS))
-		return shim_fail(-EINVAL, "the feature reflink needs the feature sums");
+		return shim_fail(-EINVAL, "the feature reflink needs the feature sums; "
+				 "turn both on, or both off");
 	if (features == fs->features && !cleared)
 		return 0;
 	err = simplefs_make_writable(fs);

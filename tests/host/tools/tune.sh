@@ -59,7 +59,7 @@ test_reflink()
 	same-tree image tree
 	keeps image fails 'needs the feature sums' tune.simplefs -O ^sums image
 	same "$(field image features -O ^sums,^reflink)" '["prealloc"]'
-	keeps image fails 'needs the feature sums' tune.simplefs -O reflink image
+	keeps image fails 'needs the feature sums; turn both on' tune.simplefs -O reflink image
 	same "$(field image features -O sums,reflink)" '["sums","prealloc","reflink"]'
 	clean image
 
