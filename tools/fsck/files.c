@@ -26,19 +26,33 @@ struct files {
 };
 
 /*
- * Sets *@ino to @old if that inumber is free. Otherwise picks a free one,
- * avoiding those that the superblock gives to the journal and the root.
+ * Returns the first free inumber from @ino on that the superblock does not give to
+ * the journal or the root, or fs->ninodes.
+ */
+static u32 next_spare(struct simplefs_fs *fs, u32 ino)
+{
+	for (;; ino++) {
+		ino = simplefs_bitmap_next_clear(&fs->inodes, ino, fs->ninodes);
+		if (ino == fs->ninodes || (ino != fs->journal_ino && ino != fs->root_ino))
+			return ino;
+	}
+}
+
+/*
+ * Sets *@ino to @old if that inumber is free, and otherwise to a spare one. That of
+ * a lost file comes last, since a directory may still name it.
  */
 static int choose_inumber(struct simplefs_fs *fs, u32 old, u32 *ino)
 {
 	*ino = old;
 	if (!simplefs_bitmap_test(&fs->inodes, old))
 		return simplefs_add_credits(fs);
-	for (*ino = 1; (*ino = simplefs_bitmap_next_clear(&fs->inodes, *ino, fs->ninodes)) <
-		       fs->ninodes; ++*ino)
-		if (*ino != fs->journal_ino && *ino != fs->root_ino)
-			return simplefs_add_credits(fs);
-	return -ENOSPC;
+	*ino = next_spare(fs, 1);
+	while (*ino < fs->ninodes && simplefs_bitmap_test(&fs->bad_inodes, *ino))
+		*ino = next_spare(fs, *ino + 1);
+	if (*ino == fs->ninodes)
+		*ino = next_spare(fs, 1);
+	return *ino < fs->ninodes ? simplefs_add_credits(fs) : -ENOSPC;
 }
 
 /*

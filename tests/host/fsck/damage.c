@@ -195,8 +195,8 @@ static const char *system_case(int number, bool after)
 	       all_intact());
 	DAMAGE("inode-zero", SEED_TREE,
 	       (*image_inode(0) = *image_inode(MEDIUM), zero(image_inode(MEDIUM), 32),
-		LOSS(SAYS("move its file to inode 9"))),
-	       stat_of("a/medium").size == 5000 || stat_of("lost+found/#33").size == 5000);
+		LOSS(SAYS("move its file to inode 34"))),
+	       stat_of("a/medium").size == 5000 || stat_of("lost+found/#34").size == 5000);
 	return name;
 }
 
@@ -409,6 +409,11 @@ static const char *clone_file_case(int number, bool after)
 	       (image_record(COPY)->flags = 0, SAYS("one bit of the record")), clones_intact(0));
 	DAMAGE("clone-inode", SEED_CLONES_CROWDED,
 	       (zero(image_inode(COPY), 32), SAYS("restore it")), clones_intact(0));
+	/* This inode cannot be derived. The junk takes its name only after an interruption. */
+	DAMAGE("patched-inode-and-junk-in-inode-zero", SEED_CLONES,
+	       (zero(image_inode(PATCHED), 32), image_inode(0)->size = cpu_to_le32(158),
+		LOSS(SAYS("\"patched\" names inode 38, which is free"))),
+	       stat_of("copy").size == 30000);
 	DAMAGE("clone-record", SEED_CLONES_CROWDED,
 	       (zero(image_record(REPEATS), 128), LOSS(SAYS("has no record"))), clones_intact(0));
 	DAMAGE("clone-pointer-block", SEED_CLONES_CROWDED,
