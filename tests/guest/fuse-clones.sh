@@ -99,7 +99,7 @@ io_fails 'No space' -c 'fzero 0 50000' fuse/b
 cache_is_right b
 
 echo "zeroing that does not fit changes no byte, and unshares nothing"
-truncate -s -16384 fuse/filler
+truncate -s $(($(stat -c %s fuse/filler) - 16384)) fuse/filler
 /usr/bin/cp fuse/a fuse/third
 sync fuse/.
 free=$(stat -f -c %f fuse)

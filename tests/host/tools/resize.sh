@@ -247,8 +247,9 @@ test_clones()
 	local i least
 
 	data file 400000
-	data filler 2000000
-	mkfs.simplefs -q -O reflink image 1000
+	# The shared blocks then lie on both sides of block 1024, and move in two parts.
+	data filler 3100000
+	mkfs.simplefs -q -O reflink image 1300
 	run image 'copyin filler filler' 'copyin file a' "clone a copy-"{1..20} 'rm filler' >out
 	least=$(resize.simplefs -P image)
 	((least < 200))
