@@ -73,9 +73,6 @@ static int share_blocks(const struct clone *clone, struct simplefs_extent *ext, 
 
 	/* The caller has written back the range, so these belong to no data. */
 	simplefs_unreserve(to, ext->index, ext->index + ext->len);
-	err = simplefs_start_replacing(to, ext);
-	if (err)
-		return err;
 	err = simplefs_counts_add(&fs->shares, ext->block, ext->block + ext->len);
 	if (err)
 		return err;

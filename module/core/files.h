@@ -140,7 +140,6 @@ int simplefs_alloc_data(struct simplefs_inode *inode, struct simplefs_extent *ex
 void simplefs_init_reservations(struct simplefs_inode *inode);
 int simplefs_get_state(struct simplefs_inode *inode, struct simplefs_extent *ext);
 int simplefs_reserve(struct simplefs_inode *inode, struct simplefs_extent *ext);
-int simplefs_start_replacing(struct simplefs_inode *inode, const struct simplefs_extent *ext);
 int simplefs_allocate(struct simplefs_inode *inode, struct simplefs_extent *ext, u32 ahead);
 void simplefs_cancel(struct simplefs_inode *inode, const struct simplefs_extent *ext);
 void simplefs_unreserve(struct simplefs_inode *inode, u32 first, u32 end);
@@ -161,6 +160,7 @@ int simplefs_truncate(struct simplefs_inode *inode, u64 size);
 /* publish.c: setting pointers. Call these in an operation. */
 int simplefs_publish(struct simplefs_inode *inode, const struct simplefs_extent *ext, u64 size);
 int simplefs_mark_unwritten(struct simplefs_inode *inode, const struct simplefs_extent *ext);
+void simplefs_free_replaced(struct simplefs_inode *inode);
 struct buffer_head *simplefs_add_block(struct simplefs_inode *inode, u32 index, u64 size);
 
 /*

@@ -95,6 +95,12 @@ struct simplefs_sums {
 	u64 weighted;
 };
 
+/* Data blocks that a file has stopped pointing to, as lists of runs. */
+struct simplefs_dropped {
+	struct list_head freed, shared;
+	u32 nfreed, nshared;
+};
+
 /* An inode and its record, decoded. */
 struct simplefs_inode {
 	struct simplefs_fs *fs;
@@ -140,8 +146,8 @@ struct simplefs_inode {
 	 * reserved. See reserve.c.
 	 */
 	struct simplefs_bitmap reserved, reserved_pointers;
-	/* The indexes whose blocks a write with no reservation is replacing. */
-	struct simplefs_bitmap replacing;
+	/* Replaced blocks that wait for I/O to end. See publish.c. */
+	struct simplefs_dropped replaced;
 	/*
 	 * Nonzero while a rename of this file delays the commit (see hold.c).
 	 * It is how many blocks of the transaction are set aside to publish the
@@ -287,6 +293,8 @@ struct simplefs_fs {
 	 * journal.holders. It should start their writeback at once.
 	 */
 	void (*hurry_holders)(struct simplefs_fs *fs);
+	/* Optional. Returns whether the file has direct I/O in flight. */
+	bool (*has_direct_io)(const struct simplefs_inode *inode);
 
 	struct buffer_head *super_bh;
 	struct simplefs_super *super;
@@ -418,7 +426,7 @@ struct simplefs_extent {
 	/* From simplefs_walk(): 0 for data, or 1 to 3 for a pointer block. */
 	u32 height;
 	bool reserved;	/* space was reserved for new blocks here */
-	bool shared;	/* its blocks have other users, or are being replaced */
+	bool shared;	/* its blocks have other users */
 	bool allocated;	/* it has blocks, but no pointer to them yet */
 	bool unwritten;	/* it is preallocated, and reads as zeros */
 };
@@ -430,12 +438,12 @@ static inline bool simplefs_has_data(const struct simplefs_extent *ext)
 }
 
 /*
- * Returns whether a write to @ext, as simplefs_get_state() has mapped it, goes
+ * Returns whether a write to @ext, as simplefs_get_state() has mapped it, can go
  * to the blocks that it has. Any other write needs new blocks.
  */
 static inline bool simplefs_in_place(const struct simplefs_extent *ext)
 {
-	return ext->block && !ext->shared && !ext->reserved;
+	return ext->block && !ext->shared;
 }
 
 /* Returns the pointer to the first block of @ext, as it is stored on disk. */
@@ -476,6 +484,12 @@ static inline u32 simplefs_end_index(const struct simplefs_inode *inode)
 static inline bool simplefs_has_preallocated(const struct simplefs_inode *inode)
 {
 	return inode->unwritten || inode->prealloc_end;
+}
+
+/* Returns whether blocks that were replaced in the file have yet to be freed. */
+static inline bool simplefs_has_replaced(const struct simplefs_inode *inode)
+{
+	return READ_ONCE(inode->replaced.nfreed) || READ_ONCE(inode->replaced.nshared);
 }
 
 static inline bool simplefs_has_sums(const struct simplefs_fs *fs)

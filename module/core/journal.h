@@ -83,17 +83,11 @@ int simplefs_free_meta(struct simplefs_fs *fs, u32 block);
 void simplefs_snapshot(struct simplefs_fs *fs, struct list_head *pins);
 
 /* share.c: freeing data blocks, which may have other users. */
-
-/* The data blocks that one operation stops pointing to, as lists of runs. */
-struct simplefs_dropped {
-	struct list_head freed, shared;
-	u32 nfreed, nshared;
-};
-
 void simplefs_init_dropped(struct simplefs_dropped *dropped);
 int simplefs_add_dropped(struct simplefs_fs *fs, struct simplefs_dropped *dropped, u32 block,
 			 u32 count);
 void simplefs_forget_dropped(struct simplefs_dropped *dropped);
+void simplefs_join_dropped(struct simplefs_dropped *to, struct simplefs_dropped *from);
 void simplefs_free_dropped(struct simplefs_fs *fs, struct simplefs_dropped *dropped);
 void simplefs_lower_counts(struct simplefs_fs *fs, struct list_head *shared,
 			   struct list_head *freed);

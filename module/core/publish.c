@@ -53,40 +53,24 @@ static void count_pointers(struct simplefs_inode *inode, const struct simplefs_e
 }
 
 /*
- * Sets @old to the first run of the pointers at @slot, which are those of @ext,
- * and returns whether @ext takes their place.
+ * Adds to inode->replaced the blocks that the newly allocated @ext will replace
+ * in the array at @slot. On success the caller must call store_pointers().
  *
- * Two writes can allocate blocks for the same index, such as a direct write and
- * the writeback of a mapped page. The first to get here fills the hole or
- * replaces the block. The second finds a block that nobody is replacing, and
- * that other writes may already be overwriting in place, so it gives way.
+ * Those are shared blocks, or else another write's. Two writes can allocate
+ * blocks for the same hole, such as a direct write and the writeback of a mapped
+ * page, and the last to be published wins.
  */
-static bool takes_over(struct simplefs_inode *inode, const __le32 *slot,
-		       const struct simplefs_extent *ext, struct simplefs_extent *old)
-{
-	*old = (struct simplefs_extent){ .index = ext->index, .len = ext->len };
-	simplefs_read_slots(inode, slot, old);
-	if (!ext->allocated)
-		return old->block == ext->block;
-	return !old->block ||
-	       simplefs_bitmap_test_run(&inode->reserved, old->index, &old->len) ||
-	       simplefs_bitmap_test_run(&inode->replacing, old->index, &old->len);
-}
-
-/*
- * Frees the blocks that the newly allocated @ext will replace in the array at
- * @slot. On success the caller must call store_pointers().
- */
-static int free_replaced(struct simplefs_inode *inode, const __le32 *slot,
+static int list_replaced(struct simplefs_inode *inode, const __le32 *slot,
 			 struct simplefs_extent ext)
 {
 	struct simplefs_dropped dropped;
 
 	simplefs_init_dropped(&dropped);
 	while (ext.len) {
-		struct simplefs_extent old;
+		struct simplefs_extent old = { .index = ext.index, .len = ext.len };
 
-		if (takes_over(inode, slot, &ext, &old) && old.block) {
+		simplefs_read_slots(inode, slot, &old);
+		if (old.block) {
 			int err = simplefs_add_dropped(inode->fs, &dropped, old.block, old.len);
 
 			if (err) {
@@ -97,29 +81,43 @@ static int free_replaced(struct simplefs_inode *inode, const __le32 *slot,
 		slot += old.len;
 		simplefs_advance(&ext, old.len);
 	}
-	simplefs_free_dropped(inode->fs, &dropped);
+	simplefs_join_dropped(&inode->replaced, &dropped);
 	return 0;
 }
 
 /*
+ * Frees the blocks that publishing has replaced in the file, unless I/O to them
+ * may still be in flight. A read that was mapped before the replacement would
+ * otherwise get the bytes of their next user, and a write would destroy those.
+ * The caller then tries again once that I/O has ended. Needs no operation.
+ */
+void simplefs_free_replaced(struct simplefs_inode *inode)
+{
+	struct simplefs_fs *fs = inode->fs;
+
+	simplefs_assert_exclusive(fs);
+
+	if (simplefs_has_replaced(inode) && !(fs->has_direct_io && fs->has_direct_io(inode)))
+		simplefs_free_dropped(fs, &inode->replaced);
+}
+
+/*
  * Stores the pointers to @ext in the array at @slot. For blocks that the file
- * owns already, only the unwritten bit changes. Newly allocated blocks that
- * turn out not to be needed are freed.
+ * owns already, only the unwritten bit changes.
  */
 static void store_pointers(struct simplefs_inode *inode, __le32 *slot, struct simplefs_extent ext)
 {
 	while (ext.len) {
-		struct simplefs_extent old, new = ext;
-		bool wanted = takes_over(inode, slot, &ext, &old);
+		struct simplefs_extent old = { .index = ext.index, .len = ext.len };
+		struct simplefs_extent new = ext;
 
+		simplefs_read_slots(inode, slot, &old);
 		new.len = old.len;
-		if (wanted) {
+		if (ext.allocated || old.block == ext.block) {
 			count_pointers(inode, &old, -1);
 			count_pointers(inode, &new, 1);
 			for (u32 i = 0; i < new.len; i++)
 				slot[i] = cpu_to_le32(simplefs_pointer_to(&new) + i);
-		} else if (ext.allocated) {
-			simplefs_unalloc(inode->fs, new.block, new.len);
 		}
 		slot += new.len;
 		simplefs_advance(&ext, new.len);
@@ -154,11 +152,11 @@ static int set_pointers(struct simplefs_inode *inode, const struct simplefs_exte
 	if (path.height)
 		err = add_branch(inode, ext->index, &path);
 	else if (ext->allocated)
-		err = free_replaced(inode, path.slot, *ext);
+		err = list_replaced(inode, path.slot, *ext);
 	if (err)
 		goto out;
 	store_pointers(inode, path.slot, *ext);
-	simplefs_bitmap_clear(&inode->replacing, ext->index, ext->index + ext->len);
+	simplefs_free_replaced(inode);
 	if (path.bh)
 		simplefs_dirty(inode->fs, path.bh);
 out:

@@ -330,7 +330,8 @@ void simplefs_inode_release(struct simplefs_inode *inode)
 	simplefs_inode_put_buffers(inode);
 	simplefs_bitmap_destroy(&inode->reserved);
 	simplefs_bitmap_destroy(&inode->reserved_pointers);
-	simplefs_bitmap_destroy(&inode->replacing);
+	if (simplefs_has_replaced(inode))
+		simplefs_forget_dropped(&inode->replaced);
 	simplefs_index_free(inode->index);
 	inode->index = NULL;
 }

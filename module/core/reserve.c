@@ -9,10 +9,8 @@
  * them knows where they are. An index stays in inode->reserved until it is
  * published, but fs->reserved stops counting it once it is allocated.
  *
- * A hole needs a new block, and so does a shared one. Once a write has set out
- * to replace a block, every other write must do the same until it is published,
- * even if the block is no longer shared. Publishing frees the old block, so no
- * write to that block may still be in flight.
+ * A hole needs a new block, and so does a shared one. A reservation is used even
+ * if its block has since stopped being shared.
  *
  * Since the disk does not change, reserving, allocating and cancelling need
  * fs->lock exclusively but no operation.
@@ -23,7 +21,7 @@ void simplefs_init_reservations(struct simplefs_inode *inode)
 {
 	simplefs_bitmap_init(&inode->reserved);
 	simplefs_bitmap_init(&inode->reserved_pointers);
-	simplefs_bitmap_init(&inode->replacing);
+	simplefs_init_dropped(&inode->replaced);
 }
 
 /*
@@ -65,8 +63,7 @@ int simplefs_get_state(struct simplefs_inode *inode, struct simplefs_extent *ext
 		return err;
 	ext->reserved = simplefs_bitmap_test_run(&inode->reserved, ext->index, &ext->len);
 	if (ext->block)
-		ext->shared = simplefs_bitmap_test_run(&inode->replacing, ext->index, &ext->len) ||
-			      simplefs_is_shared(inode->fs, ext->block, &ext->len);
+		ext->shared = simplefs_is_shared(inode->fs, ext->block, &ext->len);
 	return 0;
 }
 
@@ -181,19 +178,6 @@ static int choose_blocks(struct simplefs_inode *inode, struct simplefs_extent *e
 }
 
 /*
- * Notes that new blocks will be published over those that the file has at the
- * indexes of @ext. A reservation says the same, so this is only for a caller
- * that has none. If the caller gives up, the note stays, and merely sends the
- * next write to new blocks too.
- */
-int simplefs_start_replacing(struct simplefs_inode *inode, const struct simplefs_extent *ext)
-{
-	simplefs_assert_exclusive(inode->fs);
-
-	return simplefs_bitmap_set(&inode->replacing, ext->index, ext->index + ext->len);
-}
-
-/*
  * Allocates new blocks for @ext, and may shorten it. A reserved extent uses up
  * its reservation. Any other can fail as simplefs_reserve() does. @ahead is how
  * many blocks the caller expects to ask for, including these. The caller must
@@ -209,8 +193,6 @@ int simplefs_allocate(struct simplefs_inode *inode, struct simplefs_extent *ext,
 
 	if (!ext->reserved) {
 		err = reserve_pointers(inode, ext);
-		if (!err && ext->block)
-			err = simplefs_start_replacing(inode, ext);
 		if (err)
 			return err;
 	}
@@ -278,7 +260,6 @@ void simplefs_unreserve(struct simplefs_inode *inode, u32 first, u32 end)
 	simplefs_assert_exclusive(fs);
 
 	fs->reserved -= simplefs_bitmap_clear(&inode->reserved, first, end);
-	simplefs_bitmap_clear(&inode->replacing, first, end);
 	if (end != U32_MAX)
 		return;
 	needed_end = end_of_reserved(inode);

@@ -50,14 +50,24 @@ int simplefs_add_dropped(struct simplefs_fs *fs, struct simplefs_dropped *droppe
 	return 0;
 }
 
-/* Empties @dropped after an operation has failed and kept the pointers. */
+/* Empties the lists of @dropped without freeing their blocks. */
 void simplefs_forget_dropped(struct simplefs_dropped *dropped)
 {
 	simplefs_freed_forget(&dropped->freed);
 	simplefs_freed_forget(&dropped->shared);
 }
 
-/* Hands the blocks on @dropped to the running transaction. Cannot fail. */
+/* Moves all the blocks on @from to @to. */
+void simplefs_join_dropped(struct simplefs_dropped *to, struct simplefs_dropped *from)
+{
+	list_splice_tail(&from->freed, &to->freed);
+	list_splice_tail(&from->shared, &to->shared);
+	to->nfreed += from->nfreed;
+	to->nshared += from->nshared;
+	simplefs_init_dropped(from);
+}
+
+/* Moves the blocks on @dropped to the running transaction. Cannot fail. */
 void simplefs_free_dropped(struct simplefs_fs *fs, struct simplefs_dropped *dropped)
 {
 	simplefs_assert_exclusive(fs);
@@ -66,6 +76,7 @@ void simplefs_free_dropped(struct simplefs_fs *fs, struct simplefs_dropped *drop
 	list_splice_tail(&dropped->shared, &fs->journal.freed_shared);
 	fs->freeing += dropped->nfreed;
 	fs->unsharing += dropped->nshared;
+	simplefs_init_dropped(dropped);
 }
 
 /*

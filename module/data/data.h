@@ -86,6 +86,8 @@ int simplefs_reserve_blocks(struct inode *inode, struct simplefs_extent *ext, un
 int simplefs_publish_direct(struct inode *inode, struct simplefs_extent *ext, loff_t end);
 int simplefs_publish_cached(struct inode *inode, struct simplefs_extent *ext, loff_t end);
 void simplefs_cancel_write(struct inode *inode, const struct simplefs_extent *ext);
+bool simplefs_has_direct_io(const struct simplefs_inode *core);
+void simplefs_direct_ended(struct inode *inode);
 
 /* writeback.c: writes dirty folios to the disk. */
 extern const struct iomap_writeback_ops simplefs_writeback_ops;

@@ -17,6 +17,7 @@ struct direct_write {
 	struct kiocb *caller;
 	struct list_head extents;
 	loff_t mapped_end;	/* where the last mapping ended, or 0 */
+	bool published;		/* if so, it completes in a task */
 };
 
 /* An entry in direct_write.extents: blocks to publish on completion. */
@@ -124,7 +125,6 @@ static int allocate_blocks(struct inode *inode, struct simplefs_extent *ext)
 		return err;
 	err = simplefs_get_state(core, ext);
 	if (!err && !simplefs_in_place(ext)) {
-		ext->shared = simplefs_has_data(ext);
 		ext->reserved = false;
 		err = simplefs_allocate(core, ext, ahead);
 	}
@@ -253,6 +253,7 @@ static int simplefs_direct_end_io(struct kiocb *iocb, ssize_t size, int err, uns
 	 */
 	if (list_empty(&write->extents))
 		return err;
+	write->published = true;
 	list_for_each_entry_safe(entry, next, &write->extents, list) {
 		if (!err && size)
 			err = publish_extent(inode, &entry->ext, iocb->ki_pos + size);
@@ -275,14 +276,22 @@ static const struct iomap_dio_ops simplefs_dio_ops = {
 	.end_io		= simplefs_direct_end_io,
 };
 
+/* Ends @write, which no longer counts as direct I/O in flight. */
+static void end_write(struct direct_write *write)
+{
+	write->caller->ki_pos = write->iocb.ki_pos;
+	if (write->published)
+		simplefs_direct_ended(file_inode(write->iocb.ki_filp));
+	kfree(write);
+}
+
 /* Passes the result of an asynchronous write on to the caller's kiocb. */
 static void complete_write(struct kiocb *iocb, long ret)
 {
 	struct direct_write *write = container_of(iocb, struct direct_write, iocb);
 	struct kiocb *caller = write->caller;
 
-	caller->ki_pos = iocb->ki_pos;
-	kfree(write);
+	end_write(write);
 	caller->ki_complete(caller, ret);
 }
 
@@ -309,10 +318,8 @@ static ssize_t submit_write(struct kiocb *iocb, struct iov_iter *from, unsigned 
 
 	ret = iomap_dio_rw(&write->iocb, from, &simplefs_direct_ops, &simplefs_dio_ops, dio_flags,
 			   write, 0);
-	if (ret != -EIOCBQUEUED) {
-		iocb->ki_pos = write->iocb.ki_pos;
-		kfree(write);
-	}
+	if (ret != -EIOCBQUEUED)
+		end_write(write);
 	return ret;
 }
 
@@ -323,8 +330,8 @@ static bool covers_whole_blocks(struct kiocb *iocb, struct iov_iter *from)
 
 /*
  * Checks the blocks that a write of @count bytes covers only in part. Returns
- * -ENOTBLK if one has data and cannot be written in place, because only the
- * page cache can merge the old bytes with the new.
+ * -ENOTBLK if one is shared, because only the page cache can merge its old
+ * bytes with the new.
  */
 static int check_edges(struct kiocb *iocb, size_t count)
 {
@@ -342,7 +349,7 @@ static int check_edges(struct kiocb *iocb, size_t count)
 		err = simplefs_lookup_blocks(inode, &ext);
 		if (err)
 			return err;
-		if (simplefs_has_data(&ext) && !simplefs_in_place(&ext))
+		if (ext.shared)
 			return -ENOTBLK;
 	}
 	return 0;

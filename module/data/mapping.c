@@ -17,6 +17,7 @@ int simplefs_start_data(struct super_block *sb)
 	INIT_LIST_HEAD(&sbi->deferred_ioends);
 	INIT_WORK(&sbi->ioend_work, simplefs_ioend_worker);
 	sbi->fs.hurry_holders = simplefs_hurry_replaces;
+	sbi->fs.has_direct_io = simplefs_has_direct_io;
 
 	sbi->ioend_queue = alloc_workqueue("simplefs/%s", WQ_MEM_RECLAIM | WQ_FREEZABLE | WQ_PERCPU,
 					   0, sb->s_id);

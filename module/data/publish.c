@@ -92,3 +92,30 @@ void simplefs_cancel_write(struct inode *inode, const struct simplefs_extent *ex
 	simplefs_cancel(core, ext);
 	up_write(&core->fs->lock);
 }
+
+/*
+ * Returns whether I/O may be in flight to blocks that have been replaced in the
+ * file. Only direct I/O has to be counted. Writeback replaces blocks whose folios
+ * are up to date, and so are not being read. A direct write waits for the reads
+ * and the writeback of the folios in its range before it stops counting.
+ */
+bool simplefs_has_direct_io(const struct simplefs_inode *core)
+{
+	return atomic_read(&container_of(core, struct simplefs_inode_info, core)->vfs.i_dio_count);
+}
+
+/*
+ * Frees the replaced blocks that waited for the file's direct I/O, if that has
+ * all ended. A read or an overwrite ends in an interrupt and cannot call this,
+ * so it is also called when the file is closed.
+ */
+void simplefs_direct_ended(struct inode *inode)
+{
+	struct simplefs_inode *core = simplefs_core(inode);
+
+	if (!simplefs_has_replaced(core) || simplefs_has_direct_io(core))
+		return;
+	down_write(&core->fs->lock);
+	simplefs_free_replaced(core);
+	up_write(&core->fs->lock);
+}

@@ -66,6 +66,7 @@ static int simplefs_file_open(struct inode *inode, struct file *file)
 
 static int simplefs_file_release(struct inode *inode, struct file *file)
 {
+	simplefs_direct_ended(inode);
 	if (file->f_mode & FMODE_WRITE)
 		simplefs_close_rewritten(inode);
 	return 0;

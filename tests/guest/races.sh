@@ -21,3 +21,6 @@ clones="mkfs.simplefs -qf -O reflink"
 race "$clones" 440 44
 # Two writes replace a shared block while its sibling goes, and a third file takes the space.
 race --staged "$clones" 0 6 direct-write direct-write
+# The same, with a read of that block in flight.
+race --staged "$clones" 0 4 direct-write read
+race --staged "$clones" 0 4 direct-write direct-read

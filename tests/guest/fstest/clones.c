@@ -181,6 +181,26 @@ CASE(direct_write)
 	expect_changed(fd, SIZE, BLOCK - 512, 2 * MIB + BLOCK + 512, 2);
 }
 
+CASE(direct_writes_let_go_of_the_old_blocks)
+{
+	static _Alignas(BLOCK) char block[BLOCK];
+	int fd = make_pair(SMALL), other = ok(open("a", O_RDONLY));
+	int direct = ok(open("b", O_RDWR | O_DIRECT));
+
+	put(direct, 0, BLOCK, 2);
+	sync_mount();
+	check(!is_shared(other, 0));
+	for (off_t at = BLOCK; at < 5 * BLOCK; at += BLOCK)
+		submit_write(direct, block, BLOCK, at);
+	await_requests();
+	sync_mount();
+	check(!is_shared(other, BLOCK) && !is_shared(other, 4 * BLOCK));
+	check(is_shared(other, 5 * BLOCK));
+	ok(close(fd));
+	ok(close(other));
+	ok(close(direct));
+}
+
 CASE(direct_write_from_a_bad_address)
 {
 	static _Alignas(BLOCK) char good[BLOCK];
