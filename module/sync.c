@@ -7,13 +7,15 @@
  * slow disk, and a commit does not wait for it, but includes whatever is
  * published so far.
  */
+#include <linux/pagemap.h>
+#include <linux/sizes.h>
 #include <linux/wait_bit.h>
-#include <linux/writeback.h>
 
 #include "simplefs.h"
 
 /* A long write starts writeback every 32 MiB. */
 #define WRITE_BEHIND_BITS	25
+#define WRITEBACK_STEP		SZ_4M
 #define RETRY_INTERVAL		(HZ / 20)
 /*
  * An idle mount checkpoints after this many commit intervals, each counted as
@@ -68,23 +70,25 @@ void simplefs_commit_soon(struct super_block *sb)
 		queue_delayed_work(system_freezable_wq, &sbi->commit_work, commit_interval(sbi));
 }
 
-/* Starts writing the data that is dirty in @inode now, but none that comes later. */
+/*
+ * Starts writing the dirty data of @inode, up to its present size. It goes in
+ * steps, so that removing the file waits for one step and not for all of them.
+ */
 static void write_file(struct inode *inode)
 {
-	struct writeback_control wbc = {
-		.sync_mode		= WB_SYNC_NONE,
-		.tagged_writepages	= 1,
-		.nr_to_write		= LONG_MAX,
-		.range_end		= LLONG_MAX,
-	};
+	struct address_space *mapping = inode->i_mapping;
+	pgoff_t index = 0, last = i_size_read(inode) >> PAGE_SHIFT;
 
-	if (!mapping_tagged(inode->i_mapping, PAGECACHE_TAG_DIRTY))
-		return;
-	wbc_attach_fdatawrite_inode(&wbc, inode);
-	inode->i_mapping->a_ops->writepages(inode->i_mapping, &wbc);
-	wbc_detach_inode(&wbc);
+	while (xa_find(&mapping->i_pages, &index, last, PAGECACHE_TAG_DIRTY)) {
+		loff_t pos = (loff_t)index << PAGE_SHIFT;
+
+		if (inode_state_read_once(inode) & I_FREEING)
+			return;
+		filemap_flush_range(mapping, pos, pos + WRITEBACK_STEP - 1);
+		index += WRITEBACK_STEP >> PAGE_SHIFT;
+	}
 	/* A dirty folio is skipped while an earlier write of it is in flight. */
-	if (mapping_tagged(inode->i_mapping, PAGECACHE_TAG_DIRTY))
+	if (mapping_tagged(mapping, PAGECACHE_TAG_DIRTY))
 		simplefs_write_soon(inode);
 }
 

@@ -9,7 +9,23 @@
  * ones.
  */
 #include <linux/iomap.h>
+#include <linux/pagemap.h>
 #include <linux/sizes.h>
+#include <linux/writeback.h>
+
+#if LINUX_BEFORE(6, 19)
+static inline int filemap_flush_range(struct address_space *mapping, loff_t start, loff_t end)
+{
+	struct writeback_control wbc = {
+		.sync_mode	= WB_SYNC_NONE,
+		.nr_to_write	= LONG_MAX,
+		.range_start	= start,
+		.range_end	= end,
+	};
+
+	return filemap_fdatawrite_wbc(mapping, &wbc);
+}
+#endif
 
 #if LINUX_BEFORE(6, 12)
 #define ioend_bio(ioend)		((ioend)->io_bio)

@@ -226,6 +226,32 @@ CASE_WITH(remount_passes_writeback, UNMOUNTED)
 	stop_gate();
 }
 
+static void remove_file(void)
+{
+	ok(unlinkat(AT_FDCWD, "1", 0));
+}
+
+/* A removal waits for one step of the file's writeback, and the rest is never written. */
+CASE_WITH(removal_ends_writeback, UNMOUNTED)
+{
+	pid_t remover;
+	long before;
+
+	start("commit=1");
+	write_setting("/sys/block/nbd0/queue/max_sectors_kb", "16");
+	before = bytes_written();
+	close_gate(NBD_CMD_WRITE);
+	make_file("1", 6 * MIB, 1);
+	while (device_count(IN_FLIGHT) < 4)
+		await_at_gate();
+	remover = in_background(remove_file);
+	await_blocked(remover, SYS_unlinkat);
+	open_gate();
+	await_success(remover);
+	check(bytes_written() - before < 5 * MIB);
+	stop_gate();
+}
+
 /*
  * Runs @reader on a cold disk, and holds its first read. Another task must still
  * be able to begin an operation, which takes the file system's lock exclusively.
