@@ -55,7 +55,9 @@ static bool clear_bit_of_unused(struct repair *r, u32 ino, struct pair *pair)
 		*disk = (struct simplefs_disk_inode){ .valid = cpu_to_le32(1) };
 		return true;
 	}
-	if (!ino || hweight32(valid) != 1 || (size && size != SIMPLEFS_SENTINEL))
+	if (!ino || hweight32(valid) != 1)
+		return false;
+	if (size && size != SIMPLEFS_SENTINEL && size != SIMPLEFS_GAP_SENTINEL)
 		return false;
 	/*
 	 * A free inode with its valid bit flipped looks like an empty file.

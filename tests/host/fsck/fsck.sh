@@ -377,6 +377,23 @@ test_sparse_table()
 	says 0 clean -n disk
 }
 
+# Inode 32 starts a gap. With one bit wrong it is still no file.
+test_bit_in_a_gap()
+{
+	local bit
+
+	mkfs.simplefs -q -N 200 gap 2M
+	run gap 'mkdir '{1..70} 'rm '{1..69}
+	same "$(peek gap $((4096 + 32 * 32 + 4)))" $((0x454c4f48))
+	for bit in '\1' '\2'; do
+		cp gap disk
+		printf %b "$bit" | dd of=disk bs=32 seek=$((128 + 32)) conv=notrunc status=none
+		says 1 '' -pf disk
+		says 0 clean -n disk
+		same "$(run disk 'ls')" "$(run gap 'ls')"
+	done
+}
+
 # The disk has no room to copy the clones, so each repair must keep them shared.
 test_clones()
 {
