@@ -415,6 +415,19 @@ static int commit_when_released(struct simplefs_fs *fs, u64 tid, enum simplefs_c
 }
 
 /*
+ * Returns whether the running transaction needs a commit. It may have changed
+ * no block and still have some to release: see simplefs_free_replaced().
+ */
+static bool needs_commit(const struct simplefs_fs *fs)
+{
+	const struct simplefs_journal *j = &fs->journal;
+
+	if (READ_ONCE(j->ndirty))
+		return true;
+	return fs->writable && (!list_empty(&j->freed_data) || !list_empty(&j->freed_shared));
+}
+
+/*
  * Makes transaction @tid and all earlier ones durable. With SIMPLEFS_WITH_DATA,
  * every write of file data that has completed becomes durable too. Returns 0 or
  * -EIO.
@@ -437,7 +450,7 @@ int simplefs_commit(struct simplefs_fs *fs, u64 tid, enum simplefs_commit_scope 
 	running = j->tid;
 	up_read(&fs->lock);
 	mutex_lock(&j->mutex);
-	if (min(tid, running) > j->durable && READ_ONCE(j->ndirty))
+	if (min(tid, running) > j->durable && needs_commit(fs))
 		err = commit_when_released(fs, j->tid, scope);
 	flushed = j->flushed >= running;
 	mutex_unlock(&j->mutex);
@@ -538,7 +551,7 @@ int simplefs_try_commit(struct simplefs_fs *fs)
 
 	mutex_lock(&j->mutex);
 	running = j->tid;
-	if (READ_ONCE(j->ndirty))
+	if (needs_commit(fs))
 		err = commit_running(fs, SIMPLEFS_WITH_DATA);
 	flushed = j->flushed >= running;
 	mutex_unlock(&j->mutex);

@@ -26,6 +26,18 @@ struct direct_extent {
 	struct simplefs_extent ext;
 };
 
+/* Before a new direct I/O, frees the blocks that waited for the earlier ones. */
+static void free_replaced(struct kiocb *iocb)
+{
+	struct inode *inode = file_inode(iocb->ki_filp);
+	struct simplefs_inode *core = simplefs_core(inode);
+
+	if (!simplefs_has_replaced(core))
+		return;
+	if (!(iocb->ki_flags & IOCB_NOWAIT) || simplefs_could_begin(core->fs))
+		simplefs_direct_ended(inode);
+}
+
 static int lock_shared(struct kiocb *iocb)
 {
 	struct inode *inode = file_inode(iocb->ki_filp);
@@ -93,6 +105,7 @@ ssize_t simplefs_direct_read(struct kiocb *iocb, struct iov_iter *to)
 	if (!iov_iter_count(to))
 		return 0;
 	file_accessed(iocb->ki_filp);
+	free_replaced(iocb);
 	ret = lock_shared(iocb);
 	if (ret)
 		return ret;
@@ -459,6 +472,7 @@ ssize_t simplefs_direct_write(struct kiocb *iocb, struct iov_iter *from)
 	 * commit that flushes its data.
 	 */
 	simplefs_commit_soon(inode->i_sb);
+	free_replaced(iocb);
 
 	ret = lock_shared(iocb);
 	if (ret)

@@ -107,7 +107,7 @@ bool simplefs_has_direct_io(const struct simplefs_inode *core)
 /*
  * Frees the replaced blocks that waited for the file's direct I/O, if that has
  * all ended. A read or an overwrite ends in an interrupt and cannot call this,
- * so it is also called when the file is closed.
+ * so it is also called before the next direct I/O, and when the file is closed.
  */
 void simplefs_direct_ended(struct inode *inode)
 {
@@ -118,4 +118,5 @@ void simplefs_direct_ended(struct inode *inode)
 	down_write(&core->fs->lock);
 	simplefs_free_replaced(core);
 	up_write(&core->fs->lock);
+	simplefs_commit_soon(inode->i_sb);
 }

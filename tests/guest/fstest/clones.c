@@ -8,6 +8,7 @@
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <sys/wait.h>
+#include <linux/nbd.h>
 
 #include "fstest.h"
 
@@ -199,6 +200,46 @@ CASE(direct_writes_let_go_of_the_old_blocks)
 	ok(close(fd));
 	ok(close(other));
 	ok(close(direct));
+}
+
+/* Replaces the first block of @fd while a direct read of @direct is held at the gate. */
+static void replace_during_a_read(int fd, int direct)
+{
+	static _Alignas(BLOCK) char block[BLOCK];
+
+	put(fd, 0, BLOCK, 2);
+	close_gate(NBD_CMD_READ);
+	submit_read(direct, block, BLOCK, BLOCK);
+	await_at_gate();
+	ok(fsync(fd));
+	open_gate();
+	await_requests();
+}
+
+/* A read ends in an interrupt, so it cannot itself free the block that waited for it. */
+CASE_WITH(direct_reads_let_go_of_the_old_blocks, UNMOUNTED)
+{
+	start_gate();
+	mount_image(MS_NOATIME, NO_TIMER);
+	for (int closing = 1; closing >= 0; closing--) {
+		int fd = make_pair(SMALL), other = ok(open("a", O_RDONLY));
+		int direct = ok(open("b", O_RDONLY | O_DIRECT));
+
+		replace_during_a_read(fd, direct);
+		check(is_shared(other, 0));
+		if (closing)
+			ok(close(ok(open("b", O_RDONLY))));
+		else
+			expect(direct, 0, BLOCK, 2);
+		sync_mount();
+		check(!is_shared(other, 0));
+		ok(close(fd));
+		ok(close(other));
+		ok(close(direct));
+		ok(unlink("a"));
+		ok(unlink("b"));
+	}
+	stop_gate();
 }
 
 CASE(direct_write_from_a_bad_address)
