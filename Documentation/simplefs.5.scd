@@ -45,8 +45,9 @@ not name.
 
 *discard*, *nodiscard*
 	Whether the device is told of freed blocks, in the background after each commit.
-	The default is not to; *fstrim*(8) does the same in one go. An unmount, or a
-	remount to read-only, waits for the discards that are left.
+	The default is not to; *fstrim*(8) does the same in one go. An unmount spends
+	about a second at most on the discards that are left, and a remount to read-only
+	drops them.
 
 *barrier*, *nobarrier*, *barrier=*_0_|_1_
 	Whether the device's cache is flushed, as it is by default. Without flushes a

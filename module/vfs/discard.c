@@ -20,6 +20,8 @@
 #define TRIM_STEP	(1U << 16)
 /* While the file system is frozen, the worker tries again this often. */
 #define FROZEN_INTERVAL	HZ
+/* An unmount goes on discarding for this long. */
+#define UNMOUNT_LIMIT	HZ
 
 /* A request to discard the free runs of at least @min_len blocks in a range. */
 struct trim {
@@ -138,15 +140,27 @@ void simplefs_init_discards(struct simplefs_sb_info *sbi)
 }
 
 /*
- * Stops the worker, and makes the discards that it has left. Call this once the
+ * Stops the worker, and forgets the discards that it has left. Call this once the
  * mount is read-only. None may come later, since fsck could then use the blocks.
+ */
+void simplefs_stop_discards(struct simplefs_sb_info *sbi)
+{
+	cancel_delayed_work_sync(&sbi->discard_work);
+	simplefs_bitmap_destroy(&sbi->to_discard);
+}
+
+/*
+ * Makes the last discards of an unmount. It gives up after UNMOUNT_LIMIT, since
+ * the caller holds s_umount, for which any task's sync() waits.
  */
 void simplefs_finish_discards(struct simplefs_sb_info *sbi)
 {
+	unsigned long end = jiffies + UNMOUNT_LIMIT;
+
 	cancel_delayed_work_sync(&sbi->discard_work);
-	while (sbi->to_discard.count && discard_freed_run(sbi))
+	while (sbi->to_discard.count && time_before(jiffies, end) && discard_freed_run(sbi))
 		cond_resched();
-	simplefs_bitmap_destroy(&sbi->to_discard);
+	simplefs_stop_discards(sbi);
 }
 
 /*

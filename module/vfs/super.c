@@ -108,7 +108,7 @@ static int remount_read_only(struct super_block *sb)
 	if (err)
 		return err;
 	err = simplefs_make_read_only(simplefs_fs(sb));
-	simplefs_finish_discards(SIMPLEFS_SB(sb));
+	simplefs_stop_discards(SIMPLEFS_SB(sb));
 	return err;
 }
 

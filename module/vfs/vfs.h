@@ -35,6 +35,7 @@ int simplefs_show_options(struct seq_file *seq, struct dentry *root);
 
 /* discard.c */
 void simplefs_init_discards(struct simplefs_sb_info *sbi);
+void simplefs_stop_discards(struct simplefs_sb_info *sbi);
 void simplefs_finish_discards(struct simplefs_sb_info *sbi);
 int simplefs_fitrim(struct file *file, void __user *arg);
 

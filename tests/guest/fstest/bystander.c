@@ -123,20 +123,23 @@ CASE_WITH(writeback_during_a_trim, UNMOUNTED)
 	stop_gate();
 }
 
-/*
- * Lets discards complete one by one until the file system is frozen. Checks that
- * some are left, which come after the thaw.
- */
-static void freeze_between_discards(void)
+/* Lets discards complete one by one until @run has returned. */
+static void run_between_discards(void (*run)(void))
 {
-	pid_t freezer = in_background(freeze);
+	pid_t child = in_background(run);
 	int status;
 
-	while (!ok(waitpid(freezer, &status, WNOHANG))) {
+	while (!ok(waitpid(child, &status, WNOHANG))) {
 		pass_gate();
 		usleep(250000);
 	}
 	equal(status, 0);
+}
+
+/* Freezes and thaws. Checks that some discards are left, which come after the thaw. */
+static void freeze_between_discards(void)
+{
+	run_between_discards(freeze);
 	ok(mount_ioctl(FITHAW, NULL));
 	await_at_gate();
 }
@@ -180,21 +183,24 @@ CASE_WITH(suspend_during_a_trim, UNMOUNTED | BY_NAME)
 	stop_mapper();
 }
 
-/* With the discard option, the discards follow the commit, and end before a remount. */
+/* With the discard option, the discards follow the commit. */
 CASE_WITH(fsync_passes_discards, UNMOUNTED)
 {
-	long before;
+	long all;
 
 	start("discard," NO_TIMER);
 	make_synced("1", BLOCK, 1);
-	before = device_count(SECTORS_DISCARDED);
+	all = device_count(SECTORS_DISCARDED) + PIECES * BLOCK / 512;
 	close_gate(NBD_CMD_TRIM);
 	free_pieces();
 	await_at_gate();
 	make_synced("2", MIB, 2);
 	open_gate();
-	change_mount(MS_RDONLY);
-	equal(device_count(SECTORS_DISCARDED) - before, PIECES * BLOCK / 512);
+	for (int tries = 0; device_count(SECTORS_DISCARDED) < all; tries++) {
+		check(tries < 1000);
+		usleep(100000);
+	}
+	equal(device_count(SECTORS_DISCARDED), all);
 	remount();
 	expect_file("2", MIB, 2);
 	stop_gate();
@@ -209,6 +215,41 @@ CASE_WITH(freeze_passes_discards, UNMOUNTED)
 	await_at_gate();
 	freeze_between_discards();
 	open_gate();
+	stop_gate();
+}
+
+static void make_read_only(void)
+{
+	change_mount(MS_RDONLY);
+}
+
+static void expect_discards_given_up(void (*run)(void))
+{
+	long before = device_count(SECTORS_DISCARDED);
+
+	mount_image(0, "discard," NO_TIMER);
+	close_gate(NBD_CMD_TRIM);
+	free_pieces();
+	await_at_gate();
+	ok(chdir("/"));
+	run_between_discards(run);
+	open_gate();
+	check(device_count(SECTORS_DISCARDED) - before < PIECES * BLOCK / 512);
+}
+
+/* Any task's sync() waits for a remount or an unmount, so those give up slow discards. */
+CASE_WITH(remount_passes_discards, UNMOUNTED)
+{
+	start_gate();
+	expect_discards_given_up(make_read_only);
+	stop_gate();
+}
+
+CASE_WITH(unmount_passes_discards, UNMOUNTED)
+{
+	start_gate();
+	expect_discards_given_up(unmount);
+	mount_image(0, NO_TIMER);
 	stop_gate();
 }
 
