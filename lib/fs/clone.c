@@ -58,7 +58,7 @@ static int compare(const struct request *req)
 		err = sfs_read_range(req->from, theirs, req->from_pos + done, size);
 		if (!err)
 			err = sfs_read_range(req->to, ours, req->to_pos + done, size);
-		if (!err && memcmp(ours, theirs, size))
+		if (!err && memcmp(ours, theirs, size) != 0)
 			err = shim_fail(-EBADE, "the two ranges differ");
 	}
 	kfree(ours);
