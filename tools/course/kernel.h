@@ -38,6 +38,9 @@ typedef long long __s64;
 #ifndef FALLOC_FL_ZERO_RANGE
 #define FALLOC_FL_ZERO_RANGE	0x10
 #endif
+#ifndef FALLOC_FL_UNSHARE_RANGE
+#define FALLOC_FL_UNSHARE_RANGE	0x40
+#endif
 
 #define XATTR_CREATE		1
 #define XATTR_REPLACE		2
