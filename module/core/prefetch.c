@@ -141,7 +141,9 @@ void simplefs_prefetch_new_inode(struct simplefs_fs *fs)
 {
 	u32 last, ino, mark;
 
-	down_read(&fs->lock);
+	/* Sleeping for the lock would cost every create more than the hint saves. */
+	if (!down_read_trylock(&fs->lock))
+		return;
 	last = fs->lowest_ino;
 	ino = simplefs_bitmap_next_clear(&fs->inodes, last, fs->ninodes);
 	mark = simplefs_high_water(fs);
