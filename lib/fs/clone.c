@@ -65,16 +65,6 @@ static int compare(const struct request *req)
 	return err;
 }
 
-/* A clone that fails may have changed part of the file, so this comes first. */
-static int touch(struct sfs *vol, struct simplefs_inode *inode)
-{
-	int err = simplefs_begin(&vol->fs, 0);
-
-	if (err)
-		return err;
-	return sfs_end_change(vol, inode, 0);
-}
-
 enum kind { CLONE, DEDUPE };
 
 static int share(struct sfs *vol, struct request *req, enum kind kind)
@@ -83,7 +73,7 @@ static int share(struct sfs *vol, struct request *req, enum kind kind)
 
 	if (err || !req->len)
 		return err;
-	err = kind == DEDUPE ? compare(req) : touch(vol, req->to);
+	err = kind == DEDUPE ? compare(req) : sfs_touch(vol, req->to);
 	if (err)
 		return err;
 	err = sfs_prepare_change(req->to, req->to_pos);

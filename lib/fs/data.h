@@ -71,6 +71,11 @@ int sfs_prepare_allocation(struct simplefs_fs *fs);
  * reserved for the change. Returns @err.
  */
 int sfs_end_change(struct sfs *vol, struct simplefs_inode *inode, int err);
+/*
+ * Updates mtime and ctime, in an operation of its own. Call this before a change
+ * in steps, as the module does, since one that fails may be partly done.
+ */
+int sfs_touch(struct sfs *vol, struct simplefs_inode *inode);
 
 /*
  * fallocate.c. Zeroes out the unwritten blocks of file @ino, as the callback of

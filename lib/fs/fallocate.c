@@ -33,14 +33,9 @@ static int allocate(struct sfs *vol, struct simplefs_inode *inode, int mode, u64
 	if (err)
 		return err;
 
-	/*
-	 * A request that fails may still have changed part of the file. So
-	 * update mtime and ctime first, as the module does.
-	 */
-	err = simplefs_begin(&vol->fs, 0);
+	err = sfs_touch(vol, inode);
 	if (err)
 		return err;
-	sfs_end_change(vol, inode, 0);
 
 	if (plan.unshare)
 		err = sfs_unshare(vol, inode, pos, pos + len);

@@ -171,6 +171,15 @@ int sfs_end_change(struct sfs *vol, struct simplefs_inode *inode, int err)
 	return err;
 }
 
+int sfs_touch(struct sfs *vol, struct simplefs_inode *inode)
+{
+	int err = simplefs_begin(&vol->fs, 0);
+
+	if (err)
+		return err;
+	return sfs_end_change(vol, inode, 0);
+}
+
 /*
  * Writes as much of @piece as falls in one extent and one array of pointers,
  * and advances @piece.
