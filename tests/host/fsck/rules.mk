@@ -5,7 +5,7 @@ NATIVE_TESTS += $(addprefix tests/host/fsck/,fsck.sh fsck-evidence.sh fsck-stale
 	$(B)/fsck-damage
 PACKAGES += dosfstools bsdutils fdisk jq
 
-FSCK_DAMAGE := tests/host/fsck/damage.c tests/released/range.c $(TEST_SOURCES) \
+FSCK_DAMAGE := $(wildcard tests/host/fsck/damage/*.c) tests/released/range.c $(TEST_SOURCES) \
 	$(addprefix tests/seeded/fuzz/,image.c seeds.c mutate.c exercise.c)
 
 $(B)/tests/host/fsck/%.o $(SANITIZED)/tests/host/fsck/%.o: override CPPFLAGS += \
