@@ -51,12 +51,22 @@ test_goals_met_at_their_limits()
 test_each_miss_is_named()
 {
 	whole_run
-	change 'clones.fast clone simplefs' seconds 2.4
-	change 'demanding.slow vm simplefs' all_written_kib 160
+	change 'clones.fast clone simplefs' seconds 2.22
+	change 'demanding.slow vm simplefs' all_written_kib 151
 	change 'everyday.fast git ext4' flushes 0
-	change 'bystander.slow remount simplefs' wait 2.1
-	same "$(misses)" "clones.fast clone 1.20 demanding.slow vm 1.60 everyday.fast git inf $(
-		)bystander.slow remount 2.10"
+	change 'bystander.slow remount simplefs' wait 2.01
+	same "$(misses)" "clones.fast clone 1.11 demanding.slow vm 1.51 everyday.fast git inf $(
+		)bystander.slow remount 2.01"
+	gives 0 "$top/bench/report" .
+	same "$(grep -c '^No .*: MISSED' out)" 4
+}
+
+# With the whole run's 1, the values are 1, 2, 4 and 90, in another order.
+test_rounds_count_by_their_median()
+{
+	whole_run
+	printf 'table.fast read simplefs seconds=%s\n' 90 2 4 >>samples
+	same "$(misses)" "table.fast read 1.50"
 }
 
 test_mean_missed()
@@ -74,6 +84,19 @@ test_part_of_a_run_meets_no_goal()
 	sed -i '/\.slow /d' samples
 	gives 0 "$top/bench/report" .
 	same "$(grep -c ': met as far as this run goes' out)" 5
+	sed -i '/^bystander/d' samples
+	gives 0 "$top/bench/report" .
+	has out "ext4's: not judged (0 of 12 rows ran)"
+}
+
+test_small_run_or_one_peer_meets_no_goal()
+{
+	for edit in s/=100/=99/ 's/ ext4//' 's/ xfs//'; do
+		whole_run
+		sed -i "$edit" settings
+		gives 0 "$top/bench/report" .
+		same "$(grep -c ': met as far as this run goes' out)" 5
+	done
 }
 
 test_manual_gets_whole_tables_only()
@@ -94,14 +117,36 @@ test_manual_gets_whole_tables_only()
 	keeps new.md gives 0 "$top/bench/report" . new.md
 }
 
+test_mean_and_chart_need_the_first_table_whole()
+{
+	whole_run
+	sed -i '/^table.slow read /d' samples
+	cp "$top/Documentation/performance.md" .
+	gives 0 "$top/bench/report" . performance.md
+	has err 'summary is left as it was'
+	[ ! -e performance.svg ] || fail "the chart was replaced without its table"
+}
+
+test_clones_cost_is_over_xfs()
+{
+	whole_run
+	cp "$top/Documentation/performance.md" .
+	gives 0 "$top/bench/report" . performance.md
+	exits 0 '\*\*100.00\*\*.*\*\*10.00\*\*' grep '^| Clone a file' performance.md
+}
+
 test_manual_refuses_a_small_or_failed_run()
 {
 	whole_run
 	cp "$top/Documentation/performance.md" .
 	echo table.fast >failed
 	keeps performance.md fails 'no part failed' "$top/bench/report" . performance.md
-	sed -i s/=100/=10/ settings
-	keeps performance.md fails 'at full size' "$top/bench/report" . performance.md
+	rm failed
+	for edit in s/=100/=10/ 's/ xfs//'; do
+		whole_run
+		sed -i "$edit" settings
+		keeps performance.md fails 'at full size' "$top/bench/report" . performance.md
+	done
 }
 
 test_step_notices_work_not_done()
