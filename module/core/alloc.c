@@ -111,7 +111,7 @@ static u32 find_run(struct simplefs_fs *fs, u32 want)
  */
 static u32 place_data(struct simplefs_fs *fs, u32 goal, u32 window)
 {
-	u32 block = goal;
+	u32 block = goal, end;
 
 	if (!fs->cursor[0] || fs->freed > max(RESTART_BLOCKS, fs->used.count / RESTART_SHARE))
 		restart_cursors(fs);
@@ -121,9 +121,10 @@ static u32 place_data(struct simplefs_fs *fs, u32 goal, u32 window)
 		restart_cursors(fs);
 		block = find_run(fs, window);
 	}
+	end = block + free_len(fs, block, window);
 	for (u32 order = 0; order < SIMPLEFS_CURSORS; order++)
 		if (fs->cursor[order] - block < window)
-			fs->cursor[order] = block + free_len(fs, block, window);
+			fs->cursor[order] = end;
 	return block;
 }
 

@@ -63,15 +63,6 @@ static u32 chunk_fill(struct chunk *chunk, unsigned long nr, u32 start, u32 end,
 	}
 }
 
-/*
- * Returns the first existing chunk from number *@nr on that starts below bit
- * @end, and sets *@nr to its number. Returns NULL if there is none.
- */
-static struct chunk *chunk_next(struct simplefs_bitmap *map, unsigned long *nr, u32 end)
-{
-	return xa_find(&map->chunks, nr, (end - 1) / CHUNK_BITS, XA_PRESENT);
-}
-
 void simplefs_bitmap_init(struct simplefs_bitmap *map)
 {
 	xa_init(&map->chunks);
@@ -120,12 +111,13 @@ int simplefs_bitmap_set(struct simplefs_bitmap *map, u32 start, u32 end)
 /* Clears the bits from @start up to @end. Returns how many had been set. */
 u32 simplefs_bitmap_clear(struct simplefs_bitmap *map, u32 start, u32 end)
 {
+	unsigned long last = (end - 1) / CHUNK_BITS;
 	u32 cleared = 0;
 
-	if (start >= end || !map->count)
+	if (start >= end)
 		return 0;
-	for (unsigned long nr = start / CHUNK_BITS;; nr++) {
-		struct chunk *chunk = chunk_next(map, &nr, end);
+	for (unsigned long nr = start / CHUNK_BITS; nr <= last && cleared < map->count; nr++) {
+		struct chunk *chunk = xa_find(&map->chunks, &nr, last, XA_PRESENT);
 
 		if (!chunk)
 			break;
@@ -139,26 +131,32 @@ u32 simplefs_bitmap_clear(struct simplefs_bitmap *map, u32 start, u32 end)
 
 bool simplefs_bitmap_test(struct simplefs_bitmap *map, u32 bit)
 {
-	struct chunk *chunk = xa_load(&map->chunks, bit / CHUNK_BITS);
+	struct chunk *chunk;
 
+	if (!map->count)
+		return false;
+	chunk = xa_load(&map->chunks, bit / CHUNK_BITS);
 	return chunk && test_bit(bit % CHUNK_BITS, chunk->bits);
 }
 
 /* Returns the first set bit from @start up to @end, or @end if none is. */
 u32 simplefs_bitmap_next_set(struct simplefs_bitmap *map, u32 start, u32 end)
 {
+	unsigned long last = (end - 1) / CHUNK_BITS;
+
 	if (start >= end || !map->count)
 		return end;
-	for (unsigned long nr = start / CHUNK_BITS;; nr++) {
-		struct chunk *chunk = chunk_next(map, &nr, end);
+	for (unsigned long nr = start / CHUNK_BITS; nr <= last; nr++) {
+		struct chunk *chunk = xa_find(&map->chunks, &nr, last, XA_PRESENT);
 		u32 bit;
 
 		if (!chunk)
-			return end;
+			break;
 		bit = chunk_find(chunk, nr, start, end, BIT_SET);
 		if (bit < end)
 			return bit;
 	}
+	return end;
 }
 
 /* Returns the first clear bit from @start up to @end, or @end if none is. */
@@ -187,13 +185,13 @@ u32 simplefs_bitmap_next_clear(struct simplefs_bitmap *map, u32 start, u32 end)
  */
 bool simplefs_bitmap_test_run(struct simplefs_bitmap *map, u32 start, u32 *len)
 {
+	bool set = simplefs_bitmap_test(map, start);
 	u32 end = start + *len;
-	u32 next = simplefs_bitmap_next_set(map, start, end);
 
-	if (next > start) {
-		*len = next - start;
-		return false;
-	}
-	*len = simplefs_bitmap_next_clear(map, start, end) - start;
-	return true;
+	if (set)
+		end = simplefs_bitmap_next_clear(map, start + 1, end);
+	else
+		end = simplefs_bitmap_next_set(map, start + 1, end);
+	*len = end - start;
+	return set;
 }
