@@ -202,14 +202,17 @@ CASE(direct_writes_let_go_of_the_old_blocks)
 	ok(close(direct));
 }
 
-/* Replaces the first block of @fd while a direct read of @direct is held at the gate. */
+/*
+ * Replaces the first block of @fd while a direct read of @direct is held at the gate. The read
+ * is of the next page, since it would first write back a dirty page in its own range.
+ */
 static void replace_during_a_read(int fd, int direct)
 {
 	static _Alignas(BLOCK) char block[BLOCK];
 
 	put(fd, 0, BLOCK, 2);
 	close_gate(NBD_CMD_READ);
-	submit_read(direct, block, BLOCK, BLOCK);
+	submit_read(direct, block, BLOCK, getpagesize());
 	await_at_gate();
 	ok(fsync(fd));
 	open_gate();
