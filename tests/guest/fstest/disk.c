@@ -230,6 +230,16 @@ void empty_device_cache(void)
 	ok(close(fd));
 }
 
+/*
+ * Fills a page's worth of metadata blocks, so that the next ones can leave the cache. A large
+ * page would stay for the sake of an earlier block in it that is in use.
+ */
+void start_a_page(void)
+{
+	for (int i = 0; i < getpagesize() / BLOCK; i++)
+		ok(symlink("spacer", numbered(1000 + i)));
+}
+
 void watch_log(void)
 {
 	kmsg = ok(open("/dev/kmsg", O_RDONLY | O_NONBLOCK));

@@ -83,6 +83,7 @@ CASE_WITH(direct_read_is_refused_whole, UNMOUNTED)
 	int fd;
 
 	mount_image(MS_NOATIME, NO_TIMER);
+	start_a_page();
 	/* The hole keeps the blocks out of the first run, which needs no pointer block. */
 	put(create("1", 0, 1), BLOCK, SIZE, 1);
 	remount_with(MS_NOATIME, NO_TIMER);

@@ -222,12 +222,12 @@ static struct {
 	char *source;
 } writer;
 
-/* The two pages lie in different folios, so the size rises between them. */
+/* The two pages lie in different folios, even huge ones, so the size rises between them. */
 static void *write_past_the_size(void *unused)
 {
-	off_t page = getpagesize();
+	off_t page = getpagesize(), huge = page / sizeof(uint64_t) * page;
 
-	equal(pwrite(writer.fd, writer.source, 2 * page, 6 * MIB - page), 2 * page);
+	equal(pwrite(writer.fd, writer.source, 2 * page, 3 * huge - page), 2 * page);
 	return NULL;
 }
 
