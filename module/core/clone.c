@@ -20,23 +20,29 @@ struct clone {
 	u64 end;			/* the byte after the range, in @to */
 };
 
+/* Maps at most @max blocks from the start of what is left of the source. */
+static int map_up_to(const struct clone *clone, u32 max, struct simplefs_extent *ext)
+{
+	u32 len = min(clone->len, max);
+	int err;
+
+	simplefs_lock_map(clone->from, clone->from_index, clone->from_index + len);
+	err = simplefs_map(clone->from, clone->from_index, len, ext);
+	up_read(&clone->from->fs->lock);
+	return err;
+}
+
 /*
  * Maps the next part of the source: a run of data that one pointer block of the
  * target can hold, or a stretch that reads as zeros.
  */
 static int map_source(const struct clone *clone, struct simplefs_extent *ext)
 {
-	struct simplefs_fs *fs = clone->from->fs;
-	u32 len = min(clone->len, simplefs_leaf_room(fs, clone->to_index));
-	int err;
+	int err = map_up_to(clone, simplefs_leaf_room(clone->to->fs, clone->to_index), ext);
 
-	down_read(&fs->lock);
-	err = simplefs_map(clone->from, clone->from_index, len, ext);
-	if (!err && !ext->block)
-		err = simplefs_map(clone->from, clone->from_index, min(clone->len, SIMPLEFS_STEP),
-				   ext);
-	up_read(&fs->lock);
-	return err;
+	if (err || ext->block)
+		return err;
+	return map_up_to(clone, SIMPLEFS_STEP, ext);
 }
 
 /* Records that @inode may share blocks, so that the scan allows it. */
@@ -110,6 +116,7 @@ static int clone_step(struct clone *clone)
 	err = simplefs_shorten_run(clone->to, ext.index);
 	if (err)
 		return err;
+	simplefs_prefetch_map(clone->to, ext.index, ext.index + ext.len);
 	err = simplefs_begin(fs, SIMPLEFS_MAX_HEIGHT);
 	if (err)
 		return err;
@@ -152,6 +159,7 @@ int simplefs_clone(struct simplefs_inode *from, u64 from_pos, struct simplefs_in
 	err = simplefs_convert_range(from);
 	if (err)
 		return err;
+	simplefs_prefetch_eof(to);
 	while (clone.len) {
 		err = clone_step(&clone);
 		if (err)

@@ -80,7 +80,7 @@ static int check_room(struct simplefs_inode *inode, int mode, u32 index, u32 end
 		u64 room;
 		int missing;
 
-		down_read(&fs->lock);
+		simplefs_lock_map(inode, index, index + len);
 		missing = count_missing(inode, mode, index, index + len);
 		room = simplefs_callers_part(fs, simplefs_free_blocks(fs)) + fs->unsharing +
 		       inode->reserved.count + inode->reserved_pointers.count;
@@ -136,6 +136,7 @@ int simplefs_plan_fallocate(struct simplefs_inode *inode, u64 size, int mode, u6
 		plan_zeros(plan, size, pos, end);
 	plan->next = pos >> SIMPLEFS_BLOCK_BITS;
 	plan->end = simplefs_blocks_for(end);
+	simplefs_prefetch_eof(inode);
 	return check_room(inode, mode, plan->next, plan->end);
 }
 

@@ -97,6 +97,18 @@ static inline bool simplefs_leads_on(const struct simplefs_inode *inode,
 	return path->height && *path->slot && path->first < simplefs_end_index(inode);
 }
 
+/*
+ * Returns whether the file has any pointer block. This needs no lock if a stale
+ * answer only changes what is read ahead, or how many steps are taken.
+ */
+static inline bool simplefs_has_pointer_blocks(const struct simplefs_inode *inode)
+{
+	for (u32 i = 0; i < SIMPLEFS_MAX_HEIGHT; i++)
+		if (READ_ONCE(inode->ptr[inode->fs->variant->ndirect + i]))
+			return true;
+	return false;
+}
+
 int simplefs_descend(struct simplefs_inode *inode, u32 index, struct simplefs_path *path);
 int simplefs_descend_cached(struct simplefs_inode *inode, u32 index, struct simplefs_path *path);
 void simplefs_step_down(struct simplefs_path *path, struct buffer_head *bh, u32 index);
@@ -116,6 +128,8 @@ void simplefs_file_readahead(struct simplefs_inode *inode, u32 first, u32 end);
 bool simplefs_prefetch_block(struct simplefs_fs *fs, u32 block);
 void simplefs_lock_map(struct simplefs_inode *inode, u32 first, u32 end);
 void simplefs_lock_for_lookup(struct simplefs_inode *inode, const struct simplefs_extent *ext);
+void simplefs_prefetch_map(struct simplefs_inode *inode, u32 first, u32 end);
+void simplefs_prefetch_eof(struct simplefs_inode *inode);
 void simplefs_prefetch_inode(struct simplefs_fs *fs, u32 ino);
 void simplefs_prefetch_new_inode(struct simplefs_fs *fs);
 

@@ -61,12 +61,14 @@ static bool is_needed(const struct simplefs_inode *inode, const struct simplefs_
 /*
  * Lists in @blocks some pointer blocks from *@first up to @end that are needed
  * and not cached, and returns how many. Advances *@first over what is cached.
+ * *@first may be past EOF, since the last pointer blocks also reach past it.
  */
 static u32 find_missing(struct simplefs_inode *inode, u32 *first, u32 end, u32 *blocks)
 {
+	u32 stop = min(end, max(simplefs_end_index(inode), *first + 1));
 	u32 index = *first, count = 0;
 
-	while (index < min(end, simplefs_end_index(inode)) && count < MAX_MISSING) {
+	while (index < stop && count < MAX_MISSING) {
 		struct simplefs_path path;
 
 		if (simplefs_descend_cached(inode, index, &path))
@@ -114,6 +116,31 @@ void simplefs_lock_for_lookup(struct simplefs_inode *inode, const struct simplef
 {
 	simplefs_lock_map(inode, max(ext->index, READ_ONCE(inode->first_run)),
 			  ext->index + min(ext->len, SIMPLEFS_POINTERS));
+}
+
+/*
+ * Reads the pointer blocks that map the file from @first up to @end, ahead of an
+ * operation that changes them.
+ */
+void simplefs_prefetch_map(struct simplefs_inode *inode, u32 first, u32 end)
+{
+	if (!simplefs_has_pointer_blocks(inode))
+		return;
+	simplefs_lock_map(inode, first, end);
+	up_read(&inode->fs->lock);
+}
+
+/* Reads what simplefs_clear_past_eof() will need, ahead of the file's growth. */
+void simplefs_prefetch_eof(struct simplefs_inode *inode)
+{
+	u32 end;
+
+	if (READ_ONCE(inode->past_eof_cleared) || !simplefs_has_pointer_blocks(inode))
+		return;
+	down_read(&inode->fs->lock);
+	end = simplefs_end_index(inode);
+	up_read(&inode->fs->lock);
+	simplefs_prefetch_map(inode, end, end + 1);
 }
 
 /* Reads the blocks that contain inode @ino and its record. */

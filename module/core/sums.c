@@ -87,7 +87,8 @@ int simplefs_break_run(struct simplefs_inode *inode, u32 first, u32 end)
 /*
  * Shortens the file's first run until it ends within SIMPLEFS_STEP blocks of
  * @index. Call this without fs->lock before an operation that changes pointers
- * at @index, which then has little left to verify under that lock.
+ * at @index, which then has little left to verify under that lock, and finds
+ * that little in the cache.
  *
  * This needs no operation. The record's longer run is correct as long as no
  * pointer changes, and whatever changes one also writes the inode.
@@ -95,18 +96,24 @@ int simplefs_break_run(struct simplefs_inode *inode, u32 first, u32 end)
 int simplefs_shorten_run(struct simplefs_inode *inode, u32 index)
 {
 	struct simplefs_fs *fs = inode->fs;
-	int err = 0;
 
 	simplefs_assert_unlocked(fs);
 
-	while (!err && READ_ONCE(inode->first_run) > (u64)index + SIMPLEFS_STEP) {
-		u32 first;
+	for (;;) {
+		u32 end = READ_ONCE(inode->first_run);
+		u32 first = max(index, end - min(end, SIMPLEFS_STEP));
+		int err;
+
+		for (u32 at = first; at < end; at += simplefs_leaf_room(fs, at))
+			simplefs_prefetch_map(inode, at, at + 1);
+		if (first == index)
+			return 0;
 
 		down_write(&fs->lock);
-		first = inode->first_run - min(inode->first_run, SIMPLEFS_STEP);
 		err = simplefs_break_run(inode, first, first);
 		up_write(&fs->lock);
+		if (err)
+			return err;
 		simplefs_yield_lock(fs);
 	}
-	return err;
 }

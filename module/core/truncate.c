@@ -194,18 +194,6 @@ static u32 last_step(const struct simplefs_inode *inode, u32 first, u32 end)
 }
 
 /*
- * Returns whether the file has any pointer block. This is asked without
- * fs->lock, and a stale answer only changes how many steps are taken.
- */
-static bool has_pointer_blocks(const struct simplefs_inode *inode)
-{
-	for (u32 i = 0; i < SIMPLEFS_MAX_HEIGHT; i++)
-		if (READ_ONCE(inode->ptr[inode->fs->variant->ndirect + i]))
-			return true;
-	return false;
-}
-
-/*
  * Frees most of a long range of blocks in a series of operations, so that
  * fs->lock is never held for long. The caller then frees the whole range, of
  * which only the start is left. The pointer blocks for each step, and for that
@@ -222,15 +210,14 @@ int simplefs_free_in_steps(struct simplefs_inode *inode, u32 first, u32 end)
 
 	simplefs_assert_unlocked(fs);
 
-	while (has_pointer_blocks(inode)) {
+	while (simplefs_has_pointer_blocks(inode)) {
 		u32 done = from;
 		int err;
 
 		down_read(&fs->lock);
 		from = last_step(inode, first, done);
 		up_read(&fs->lock);
-		simplefs_lock_map(inode, from, done);
-		up_read(&fs->lock);
+		simplefs_prefetch_map(inode, from, done);
 		if (from == first)
 			break;
 

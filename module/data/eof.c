@@ -154,6 +154,7 @@ int simplefs_prepare_growth(struct inode *inode, loff_t pos)
 		return err;
 	if (pos > inode->i_size)
 		zero_cached_tail(inode);
+	simplefs_prefetch_eof(simplefs_core(inode));
 	return simplefs_zero_gap(simplefs_core(inode), inode->i_size, pos);
 }
 

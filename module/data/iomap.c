@@ -108,11 +108,10 @@ static int try_reserve(struct inode *inode, struct simplefs_extent *ext, unsigne
 	int err;
 
 	/*
-	 * An overwrite needs only the shared lock, so try that first. Skip the
-	 * attempt if the index is past the file's block count, where a hole is
-	 * likely.
+	 * An overwrite needs only the shared lock, so try that first. That also
+	 * reads any pointer blocks. Neither applies to a file with no blocks.
 	 */
-	if (ext->index < READ_ONCE(core->blocks)) {
+	if (READ_ONCE(core->blocks)) {
 		err = simplefs_lookup_blocks(inode, ext);
 		if (err || !needs_room(ext, flags))
 			return err;

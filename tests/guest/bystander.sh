@@ -8,6 +8,7 @@
 
 modprobe nbd nbds_max=1
 run_topic bystander -N 1000 8M
+run_topic cold -O reflink -N 1000 8M
 if [ -e /sys/power/pm_test ]; then
 	modprobe dm-delay
 	run_topic bystander/suspend_during_a_trim 8M

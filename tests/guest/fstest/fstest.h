@@ -78,6 +78,7 @@ void expect_image(char *before);
 void await_on_disk(const void *bytes, size_t len);
 void empty_caches(void);
 void empty_device_cache(void);
+void start_a_page(void);
 void watch_log(void);
 int log_lines(const char *text);
 
@@ -99,6 +100,7 @@ void release_disk(void);
 void start_gate(void);
 void stop_gate(void);
 void close_gate(int type);
+bool is_at_gate(void);
 void await_at_gate(void);
 void pass_gate(void);
 void open_gate(void);

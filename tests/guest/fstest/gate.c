@@ -73,10 +73,15 @@ void close_gate(int type)
 	gate->type = type;
 }
 
+bool is_at_gate(void)
+{
+	return !gate->passes && gate->waiting;
+}
+
 /* Waits until some request is held. */
 void await_at_gate(void)
 {
-	while (gate->passes || !gate->waiting) {
+	while (!is_at_gate()) {
 		if (time(NULL) >= gate->deadline)
 			fail("no request came to the gate");
 		usleep(10000);
