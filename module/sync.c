@@ -78,14 +78,16 @@ static void write_file(struct inode *inode)
 {
 	struct address_space *mapping = inode->i_mapping;
 	pgoff_t index = 0, last = i_size_read(inode) >> PAGE_SHIFT;
+	loff_t pos = 0;
 
 	while (xa_find(&mapping->i_pages, &index, last, PAGECACHE_TAG_DIRTY)) {
-		loff_t pos = (loff_t)index << PAGE_SHIFT;
-
 		if (inode_state_read_once(inode) & I_FREEING)
 			return;
+		/* xa_find() goes back to the start of a folio that spans steps. */
+		pos = max(pos, (loff_t)index << PAGE_SHIFT);
 		filemap_flush_range(mapping, pos, pos + WRITEBACK_STEP - 1);
-		index += WRITEBACK_STEP >> PAGE_SHIFT;
+		pos += WRITEBACK_STEP;
+		index = pos >> PAGE_SHIFT;
 	}
 	/* A dirty folio is skipped while an earlier write of it is in flight. */
 	if (mapping_tagged(mapping, PAGECACHE_TAG_DIRTY))
