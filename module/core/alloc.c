@@ -199,13 +199,17 @@ int simplefs_withhold(struct simplefs_fs *fs, u32 block, u32 len)
 	return 0;
 }
 
-/* Undoes simplefs_withhold(). */
+/*
+ * Undoes simplefs_withhold(). The run does not count in fs->freed, or a trim would
+ * keep restarting the cursors, and so fragment the files that grow meanwhile.
+ */
 void simplefs_give_back(struct simplefs_fs *fs, u32 block, u32 len)
 {
 	lockdep_assert_held(&fs->withhold_mutex);
 	simplefs_assert_exclusive(fs);
 
 	simplefs_unalloc(fs, block, len);
+	fs->freed -= len;
 	WRITE_ONCE(fs->withheld, 0);
 }
 

@@ -8,7 +8,6 @@
  * given back. Only a writer that finds no other room waits for that.
  */
 #include <linux/freezer.h>
-#include <linux/mount.h>
 #include <linux/uaccess.h>
 
 #include "vfs.h"
@@ -57,7 +56,8 @@ static int trim_step(struct simplefs_sb_info *sbi, struct trim *trim)
 	u32 from = trim->next, block, len;
 	int err;
 
-	mutex_lock(&fs->withhold_mutex);
+	lockdep_assert_held(&fs->withhold_mutex);
+
 	down_write(&fs->lock);
 	len = pass_free_run(fs, trim);
 	block = trim->next - len;
@@ -74,7 +74,6 @@ static int trim_step(struct simplefs_sb_info *sbi, struct trim *trim)
 		simplefs_give_back(fs, block, len);
 		up_write(&fs->lock);
 	}
-	mutex_unlock(&fs->withhold_mutex);
 	return err;
 }
 
@@ -95,7 +94,9 @@ static bool discard_freed_run(struct simplefs_sb_info *sbi)
 	up_read(&fs->lock);
 	if (trim.next == trim.end)
 		return false;
+	mutex_lock(&fs->withhold_mutex);
 	trim_step(sbi, &trim);
+	mutex_unlock(&fs->withhold_mutex);
 	return true;
 }
 
@@ -140,12 +141,14 @@ void simplefs_init_discards(struct simplefs_sb_info *sbi)
 }
 
 /*
- * Stops the worker, and forgets the discards that it has left. Call this once the
- * mount is read-only. None may come later, since fsck could then use the blocks.
+ * Stops the worker, forgets the discards that it has left, and waits for fstrim's
+ * discard in flight. Call this once the mount is read-only. None may come later,
+ * since fsck could then use the blocks.
  */
 void simplefs_stop_discards(struct simplefs_sb_info *sbi)
 {
 	cancel_delayed_work_sync(&sbi->discard_work);
+	simplefs_wait_for_withheld(&sbi->fs);
 	simplefs_bitmap_destroy(&sbi->to_discard);
 }
 
@@ -164,39 +167,42 @@ void simplefs_finish_discards(struct simplefs_sb_info *sbi)
 }
 
 /*
- * Does all of @trim. Write access is taken anew for each step, so that freezing
- * the file system, or the tasks for a suspend, waits for one discard at most.
+ * Does all of @trim, unless the mount becomes read-only. Each step keeps a freeze
+ * out anew, so that freezing the file system, or the tasks for a suspend, waits
+ * for one discard at most. mnt_want_write() would make a remount fail with -EBUSY.
  */
-static int trim_all(struct file *file, struct trim *trim)
+static int trim_all(struct simplefs_sb_info *sbi, struct trim *trim)
 {
-	struct simplefs_sb_info *sbi = SIMPLEFS_SB(file_inode(file)->i_sb);
+	struct simplefs_fs *fs = &sbi->fs;
 
 	while (trim->next < trim->end) {
-		int err = mnt_want_write_file(file);
+		int err = -EROFS;
 
-		if (err)
-			return err;
-		err = trim_step(sbi, trim);
-		mnt_drop_write_file(file);
+		sb_start_write(fs->sb);
+		mutex_lock(&fs->withhold_mutex);
+		if (READ_ONCE(fs->writable))
+			err = trim_step(sbi, trim);
+		mutex_unlock(&fs->withhold_mutex);
+		sb_end_write(fs->sb);
 		if (err)
 			return err;
 		if (fatal_signal_pending(current))
 			return -EINTR;
 		try_to_freeze();
-		simplefs_yield_lock(&sbi->fs);
+		simplefs_yield_lock(fs);
 	}
 	return 0;
 }
 
 /* Commits and checkpoints, so that recently freed blocks show as free. */
-static int release_freed_blocks(struct file *file)
+static int release_freed_blocks(struct simplefs_fs *fs)
 {
-	int err = mnt_want_write_file(file);
+	int err = -EROFS;
 
-	if (err)
-		return err;
-	err = simplefs_empty_log(simplefs_fs(file_inode(file)->i_sb));
-	mnt_drop_write_file(file);
+	sb_start_write(fs->sb);
+	if (READ_ONCE(fs->writable))
+		err = simplefs_empty_log(fs);
+	sb_end_write(fs->sb);
 	return err;
 }
 
@@ -221,10 +227,10 @@ int simplefs_fitrim(struct file *file, void __user *arg)
 	trim.end = (range.start + min(range.len, size - range.start)) >> SIMPLEFS_BLOCK_BITS;
 	trim.min_len = simplefs_blocks_for(range.minlen);
 
-	err = release_freed_blocks(file);
+	err = release_freed_blocks(fs);
 	if (err)
 		return err;
-	err = trim_all(file, &trim);
+	err = trim_all(SIMPLEFS_SB(fs->sb), &trim);
 	if (err)
 		return err;
 	range.len = simplefs_bytes(trim.discarded);

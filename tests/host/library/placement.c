@@ -87,3 +87,32 @@ CASE(long_search_is_spread_out)
 	equal(extents(write_file("first", 2)), 2);
 	equal(extents(write_file("second", 2)), 1);
 }
+
+/* Does to the allocator what the module's trim of the second half of the disk does. */
+static void trim(void)
+{
+	struct simplefs_fs *fs = &vol->fs;
+	u32 half = fs->nblocks / 2;
+
+	mutex_lock(&fs->withhold_mutex);
+	down_write(&fs->lock);
+	ok(simplefs_withhold(fs, half, half));
+	simplefs_give_back(fs, half, half);
+	up_write(&fs->lock);
+	mutex_unlock(&fs->withhold_mutex);
+}
+
+/* Small files stay out of the room that was left for a file to grow into. */
+CASE(trim_does_not_fragment)
+{
+	u32 ino;
+
+	start(&full, 32000);
+	ino = write_file("growing", SMALL);
+	for (u32 i = 1; i < 20; i++) {
+		trim();
+		write_file(numbered(i), SMALL);
+		put(ino, i * SMALL * BLOCK, SMALL * BLOCK, 1);
+	}
+	check(extents(ino) <= 2);
+}
