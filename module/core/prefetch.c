@@ -3,10 +3,10 @@
  * Reading metadata before fs->lock is taken for the work that needs it. A read
  * from the disk under that lock would hold up every other task.
  *
- * All of this is only a hint. A block that cannot be read, or that is evicted
- * again, is read under the lock, and any error is reported there. A block that
- * is freed meanwhile does no harm in the cache, since a new block of metadata
- * always starts with simplefs_fill_block().
+ * All of this is only a hint. A block that could not be read here, or that is
+ * evicted once these functions have returned, is read under the lock, and any
+ * error is reported there. A block that is freed meanwhile does no harm in the
+ * cache, since a new block of metadata always starts with simplefs_fill_block().
  */
 #include "files.h"
 

@@ -8,6 +8,7 @@
 
 modprobe nbd nbds_max=1
 run_topic bystander -N 1000 8M
+run_topic bystander/writeback_passes_a_busy_folio 16M
 run_topic cold -O reflink -N 1000 8M
 if [ -e /sys/power/pm_test ]; then
 	modprobe dm-delay

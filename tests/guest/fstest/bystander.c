@@ -222,6 +222,30 @@ static void make_read_only(void)
 	change_mount(MS_RDONLY);
 }
 
+static void trim_until_read_only(void)
+{
+	fails(mount_ioctl(FITRIM, &(struct fstrim_range){ .len = ULLONG_MAX }), EROFS);
+}
+
+/* A remount waits for the discard in flight, and ends the trim. */
+CASE_WITH(remount_during_a_trim, UNMOUNTED)
+{
+	pid_t trimmer;
+	long discarded;
+
+	start(NO_TIMER);
+	free_pieces();
+	close_gate(NBD_CMD_TRIM);
+	trimmer = in_background(trim_until_read_only);
+	await_at_gate();
+	run_between_discards(make_read_only);
+	discarded = device_count(SECTORS_DISCARDED);
+	open_gate();
+	await_success(trimmer);
+	equal(device_count(SECTORS_DISCARDED), discarded);
+	stop_gate();
+}
+
 static void expect_discards_given_up(void (*run)(void))
 {
 	long before = device_count(SECTORS_DISCARDED);
@@ -263,6 +287,29 @@ CASE_WITH(remount_passes_writeback, UNMOUNTED)
 		await_at_gate();
 	change_mount(MS_NODEV);
 	open_gate();
+	stop_gate();
+}
+
+/*
+ * Timed writeback cannot start a folio that is dirtied again during its write, and goes on to
+ * the next file. With pages over 4K, this folio is larger than a step of that writeback.
+ */
+CASE_WITH(writeback_passes_a_busy_folio, UNMOUNTED | BY_NAME)
+{
+	static char zeros[8 * MIB];
+	int fd;
+
+	start("commit=1");
+	write_setting("/sys/block/nbd0/queue/max_sectors_kb", "128");
+	close_gate(NBD_CMD_WRITE);
+	fd = create("1", 0, 1);
+	equal(write(fd, zeros, sizeof(zeros)), sizeof(zeros));
+	await_bytes_at_gate(sizeof(zeros));
+	put(fd, 0, 1, 1);
+	make_file("2", MIB, 2);
+	await_bytes_at_gate(sizeof(zeros) + MIB);
+	open_gate();
+	ok(close(fd));
 	stop_gate();
 }
 

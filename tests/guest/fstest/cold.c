@@ -14,11 +14,12 @@
 
 /*
  * Runs @reader on a cold disk, and holds each of its reads. Another task must still
- * be able to begin an operation, which takes the file system's lock exclusively.
+ * be able to write a new block and sync it. That takes the file system's lock
+ * exclusively, the worker that publishes, and a commit.
  */
 static void expect_unlocked_read(void (*reader)(void))
 {
-	int fd = ok(open("other", O_RDONLY));
+	int fd = ok(open("other", O_WRONLY));
 	pid_t child;
 	int status;
 
@@ -28,7 +29,9 @@ static void expect_unlocked_read(void (*reader)(void))
 	await_at_gate();
 	while (!ok(waitpid(child, &status, WNOHANG))) {
 		if (is_at_gate()) {
-			ok(fchmod(fd, 0600));
+			ok(ftruncate(fd, 0));
+			put(fd, 0, BLOCK, 1);
+			ok(fsync(fd));
 			pass_gate();
 		}
 		usleep(1000);
@@ -187,7 +190,7 @@ CASE_WITH(preallocation_past_eof, UNMOUNTED)
 
 static void clone_out(void)
 {
-	ok(ioctl(create("copy", 0, 1), FICLONE, ok(open("file", O_RDONLY))));
+	ok(ioctl(ok(open(".", O_TMPFILE | O_WRONLY, 0600)), FICLONE, ok(open("file", O_RDONLY))));
 }
 
 CASE_WITH(source_of_a_clone, UNMOUNTED)
@@ -216,6 +219,30 @@ static void zero_in_a_run(void)
 CASE_WITH(change_in_the_first_run, UNMOUNTED)
 {
 	expect_unlocked_change(zero_in_a_run);
+}
+
+static void overwrite_a_clone(void)
+{
+	int fd = ok(open("run", O_WRONLY));
+
+	put(fd, 0, BLOCK, 2);
+	ok(fsync(fd));
+}
+
+/* The writer verifies the pointers of the first run, and not the worker that publishes. */
+CASE_WITH(first_write_to_a_clone, UNMOUNTED)
+{
+	int from, to;
+
+	start_cold();
+	from = create("run", 8 * BLOCK, 1);
+	to = create("copy", 0, 1);
+	ok(ioctl(to, FICLONE, from));
+	ok(close(from));
+	ok(close(to));
+	cache_only("run");
+	expect_unlocked_read(overwrite_a_clone);
+	stop_gate();
 }
 
 static void look_up_name(void)

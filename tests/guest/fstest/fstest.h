@@ -102,6 +102,7 @@ void stop_gate(void);
 void close_gate(int type);
 bool is_at_gate(void);
 void await_at_gate(void);
+void await_bytes_at_gate(long bytes);
 void pass_gate(void);
 void open_gate(void);
 

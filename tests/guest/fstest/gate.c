@@ -15,6 +15,7 @@
 static struct gate {
 	atomic_int type;	/* of the requests that wait, or OPEN */
 	atomic_int waiting;
+	atomic_long bytes;	/* of the requests that have had to wait */
 	atomic_int passes;	/* how many of them may complete all the same */
 	atomic_long deadline;
 } *gate;
@@ -25,6 +26,7 @@ static void arrive(struct request *request)
 {
 	if (request->type == gate->type) {
 		request->delay = 1;
+		gate->bytes += request->len;
 		gate->waiting++;
 	}
 }
@@ -70,6 +72,7 @@ void stop_gate(void)
 void close_gate(int type)
 {
 	gate->deadline = time(NULL) + HANG_LIMIT;
+	gate->bytes = 0;
 	gate->type = type;
 }
 
@@ -84,6 +87,16 @@ void await_at_gate(void)
 	while (!is_at_gate()) {
 		if (time(NULL) >= gate->deadline)
 			fail("no request came to the gate");
+		usleep(10000);
+	}
+}
+
+/* Waits until requests for at least @bytes have come since the gate was closed. */
+void await_bytes_at_gate(long bytes)
+{
+	while (gate->bytes < bytes) {
+		if (time(NULL) >= gate->deadline)
+			fail("too few bytes came to the gate");
 		usleep(10000);
 	}
 }
