@@ -301,8 +301,11 @@ CASE_WITH(writeback_passes_a_busy_folio, UNMOUNTED | BY_NAME)
 
 	start("commit=1");
 	write_setting("/sys/block/nbd0/queue/max_sectors_kb", "128");
+	/* Only an overwrite gets a folio that is larger than what one pointer block maps. */
+	make_synced("1", sizeof(zeros), 1);
+	empty_caches();
 	close_gate(NBD_CMD_WRITE);
-	fd = create("1", 0, 1);
+	fd = ok(open("1", O_WRONLY));
 	equal(write(fd, zeros, sizeof(zeros)), sizeof(zeros));
 	await_bytes_at_gate(sizeof(zeros));
 	put(fd, 0, 1, 1);
