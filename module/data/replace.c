@@ -7,6 +7,9 @@
  * wait for the disk. So it takes a hold on the running transaction (see
  * core/hold.c), and a worker writes the file back and then releases the hold.
  */
+#include <linux/backing-dev.h>
+#include <linux/blk-cgroup.h>
+
 #include "data.h"
 
 /*
@@ -111,10 +114,24 @@ static u32 count_busy_leaves(struct inode *inode)
 	return leaves;
 }
 
+/* Returns whether a control group is charged for the file's writeback, and so can slow it. */
+static bool may_be_throttled(struct inode *inode)
+{
+	bool charged = false;
+
+#ifdef CONFIG_CGROUP_WRITEBACK
+	spin_lock(&inode->i_lock);
+	charged = inode->i_wb && inode->i_wb->blkcg_css != blkcg_root_css;
+	spin_unlock(&inode->i_lock);
+#endif
+	return charged;
+}
+
 /*
  * If the file has data to write back, holds up the running transaction's commit
- * and queues the worker that writes the data. Returns -E2BIG if there is too
- * much data to publish in one transaction.
+ * and queues the worker that writes the data. Returns -E2BIG if a commit should
+ * not wait for that: if there is too much data to publish in one transaction, or
+ * if one group's limit on I/O could then hold up everyone's fsync.
  */
 static int start_replace(struct inode *inode)
 {
@@ -138,6 +155,8 @@ static int start_replace(struct inode *inode)
 	if (err || !busy)
 		return err;
 
+	if (may_be_throttled(inode))
+		return -E2BIG;
 	err = simplefs_hold_commit(&si->core, count_busy_leaves(inode), inode->i_size);
 	if (err)
 		return err;
@@ -150,7 +169,7 @@ static int start_replace(struct inode *inode)
  * Makes sure that the data of @inode is published no later than the commit of a
  * rename in which it replaces another file. Call this before that operation,
  * with i_rwsem held. Usually a worker does the writeback while the commit is
- * held up. A file with too much data for that is written back here.
+ * held up. A file that the commit should not wait for is written back here.
  */
 int simplefs_prepare_replace(struct inode *inode)
 {
