@@ -115,14 +115,14 @@ static int try_reserve(struct inode *inode, struct simplefs_extent *ext, unsigne
 		err = simplefs_lookup_blocks(inode, ext);
 		if (err || !needs_room(ext, flags))
 			return err;
+		/*
+		 * Publishing would do this otherwise, in the one worker that all
+		 * files share. It takes long for the first write to a large clone.
+		 */
+		err = simplefs_shorten_run(core, ext->index);
+		if (err)
+			return err;
 	}
-	/*
-	 * Publishing would do this otherwise, in the one worker that all files
-	 * share. It takes long for the first write to a large clone.
-	 */
-	err = simplefs_shorten_run(core, ext->index);
-	if (err)
-		return err;
 	down_write(&core->fs->lock);
 	err = simplefs_get_state(core, ext);
 	if (!err && needs_room(ext, flags))
