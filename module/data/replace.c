@@ -4,7 +4,7 @@
  *
  * The new file's data must be published by the time the rename commits, or a
  * crash would lose both the old contents and the new. But rename() should not
- * wait for the disk. So it takes a hold on the running transaction (see
+ * wait for the disk. So it usually takes a hold on the running transaction (see
  * core/hold.c), and a worker writes the file back and then releases the hold.
  */
 #include <linux/backing-dev.h>
@@ -180,9 +180,13 @@ int simplefs_prepare_replace(struct inode *inode)
 	filemap_invalidate_lock(inode->i_mapping);
 	err = start_replace(inode);
 	filemap_invalidate_unlock(inode->i_mapping);
-	if (err == -E2BIG)
-		return filemap_write_and_wait(inode->i_mapping);
-	return err;
+	if (err != -E2BIG)
+		return err;
+	err = filemap_write_and_wait(inode->i_mapping);
+	if (err)
+		return err;
+	/* That call misses an error which another task's fsync has reported meanwhile. */
+	return filemap_check_wb_err(inode->i_mapping, SIMPLEFS_I(inode)->replace_errors);
 }
 
 /*

@@ -49,6 +49,9 @@ echo "$number wbps=max" >groups/writer/io.max
 wait
 exec 3>&-
 
+modprobe dm-delay
+sh -c 'echo $$ >groups/writer/cgroup.procs && exec fstest flakey/replacing_in_a_group "$PWD/small" 8M'
+
 rmdir groups/writer groups/namer
 echo -io -memory >groups/cgroup.subtree_control
 [ "${written:-0}" -ge 4194304 ] || fail "the writer was charged ${written:-0} bytes"

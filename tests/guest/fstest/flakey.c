@@ -333,6 +333,47 @@ CASE_WITH(truncate_after_replacing, UNMOUNTED | FULL_ONLY)
 	expect_file("3", 5000, 3);
 }
 
+static void rename_in_vain(void)
+{
+	fails(rename("new", "1"), EIO);
+}
+
+/* Writes fail in the file's first block, and take a second in the rest of the disk. */
+static void break_first_block_and_delay(int fd)
+{
+	off_t from = disk_offset(fd, 0) / 512, to = from + BLOCK / 512;
+
+	load_table("0 %ld linear %s 0\n%ld %ld error\n%ld %ld delay %s %ld 0 %s %ld 1000\n",
+		   from, lower_device, from, to - from, to, disk_sectors - to,
+		   lower_device, to, lower_device, to);
+}
+
+/*
+ * In a control group a rename waits for its own data. It must see that fail, even if another
+ * task is told first. cgroup.sh runs this.
+ */
+CASE_WITH(replacing_in_a_group, UNMOUNTED | BY_NAME)
+{
+	pid_t renamer;
+	int fd;
+
+	start();
+	make_synced("new", MIB, 3);
+	empty_caches();
+	fd = ok(open("new", O_WRONLY));
+	break_first_block_and_delay(fd);
+	put(fd, 0, BLOCK, 4);
+	put(fd, MIB - BLOCK, BLOCK, 4);
+	renamer = in_background(rename_in_vain);
+	while (!sync_file_range(fd, 0, BLOCK, SYNC_FILE_RANGE_WAIT_BEFORE))
+		usleep(10000);
+	equal(errno, EIO);
+	await_success(renamer);
+	sound_disk();
+	ok(close(fd));
+	finish();
+}
+
 /* The first commit after a mount sets the guard magic. */
 CASE_WITH(superblock, UNMOUNTED | FULL_ONLY)
 {
