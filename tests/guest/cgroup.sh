@@ -8,13 +8,7 @@
 # shellcheck source=tests/lib/guest.sh
 . /src/tests/lib/guest.sh
 
-mkdir groups
-mount -t cgroup2 groups groups
-if ! echo +io +memory >groups/cgroup.subtree_control; then
-	echo "the kernel lacks the io or the memory controller"
-	exit 77
-fi
-mkdir groups/writer
+start_groups writer namer
 image=$DISK
 new_image 64M
 mount_image
@@ -23,7 +17,7 @@ sh -c 'echo $$ >groups/writer/cgroup.procs &&
 sync
 written=$(sed -n 's/.*wbytes=\([0-9]*\).*/\1/p' groups/writer/io.stat)
 
-mkdir groups/namer /mnt/dir
+mkdir /mnt/dir
 seq 100 | (cd /mnt/dir && xargs mkdir)
 umount /mnt
 mount_image
@@ -35,8 +29,7 @@ modprobe dm-delay
 sh -c 'echo $$ >groups/writer/cgroup.procs &&
 	exec fstest flakey/replacing_in_a_group "$PWD/small" 8M'
 
-rmdir groups/writer groups/namer
-echo -io -memory >groups/cgroup.subtree_control
+stop_groups
 [ "${written:-0}" -ge 4194304 ] || fail "the writer was charged ${written:-0} bytes"
 [ -z "$requests" ] || fail "metadata was charged to a group: $requests"
 umount /mnt

@@ -6,27 +6,14 @@
 # shellcheck source=tests/lib/guest.sh
 . /src/tests/lib/guest.sh
 
-mkdir groups
-mount -t cgroup2 groups groups
-if ! echo +io +memory >groups/cgroup.subtree_control; then
-	echo "the kernel lacks the io or the memory controller"
-	exit 77
-fi
-mkdir groups/writer
-
-leave_groups()
-{
-	rmdir groups/writer
-	echo -io -memory >groups/cgroup.subtree_control
-}
-
 limit_writes()
 {
 	echo "$(cat "/sys/block/${DISK##*/}/dev") wbps=$1" >groups/writer/io.max
 }
 
+start_groups writer
 if [ ! -e groups/writer/io.max ]; then
-	leave_groups
+	stop_groups
 	echo "the kernel cannot limit a group's I/O"
 	exit 77
 fi
@@ -52,7 +39,7 @@ until [ -e synced ] || [ $((tries -= 1)) = 0 ]; do
 done
 limit_writes max
 wait
-leave_groups
+stop_groups
 
 [ $tries -gt 0 ] || fail "a sync waited for another group's limit"
 [ "$(stat -c %s /mnt/file)" = 2097152 ] || fail "the file was not replaced"

@@ -68,3 +68,21 @@ run_topic()
 	shift
 	fstest "$topic" "$image" "$@" || echo "not ok $topic ($*)"
 }
+
+# start_groups NAME...: makes groups/NAME, control groups that are charged for their writeback.
+start_groups()
+{
+	mkdir groups
+	mount -t cgroup2 groups groups
+	if ! echo +io +memory >groups/cgroup.subtree_control; then
+		echo "the kernel lacks the io or the memory controller"
+		exit 77
+	fi
+	(cd groups && mkdir "$@")
+}
+
+stop_groups()
+{
+	rmdir groups/*/
+	echo -io -memory >groups/cgroup.subtree_control
+}
