@@ -129,6 +129,12 @@ int simplefs_begin_publish(struct simplefs_inode *inode)
 		up_write(&fs->lock);
 
 		err = simplefs_try_commit(fs);
+		/*
+		 * A rename may have given this very file a hold since the lock
+		 * was dropped. It cannot from now on, since a commit is waiting.
+		 */
+		if (err == -EAGAIN && READ_ONCE(inode->hold_room))
+			continue;
 		if (err)
 			return err;
 	}

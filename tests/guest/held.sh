@@ -6,4 +6,5 @@
 # shellcheck source=tests/lib/guest.sh
 . /src/tests/lib/guest.sh
 
+modprobe nbd nbds_max=1
 run_topic held 8M

@@ -3,8 +3,11 @@
  * Calls that must make progress while the disk is held: it takes requests and
  * completes none.
  */
+#include <stdatomic.h>
 #include <sys/syscall.h>
+#include <linux/nbd.h>
 
+#include "tests/lib/served.h"
 #include "fstest.h"
 
 #define REQUESTS	64
@@ -147,4 +150,78 @@ CASE_WITH(zero_range_on_a_full_disk, UNMOUNTED)
 	remount();
 	expect_file("1", MIB, 2);
 	stop_mapper();
+}
+
+static void sync_directory(void)
+{
+	ok(fsync(ok(open(".", O_RDONLY))));
+}
+
+static struct {
+	atomic_int count;
+	atomic_bool stop;
+} *links;
+
+/* Each link takes a block of the running transaction. */
+static void make_links(void)
+{
+	ok(chdir("links"));
+	while (!links->stop)
+		ok(symlinkat("target", AT_FDCWD, numbered(++links->count)));
+}
+
+/* Returns a process that has filled the transaction, and waits to make one last link. */
+static pid_t fill_transaction(void)
+{
+	pid_t linker;
+	int before;
+
+	links->stop = false;
+	linker = in_background(make_links);
+	do {
+		before = links->count;
+		usleep(200000);
+		await_blocked(linker, SYS_symlinkat);
+	} while (links->count != before);
+	links->stop = true;
+	return linker;
+}
+
+static void replace_file(void)
+{
+	ok(renameat(AT_FDCWD, "new", AT_FDCWD, "old"));
+}
+
+/*
+ * A rename and the worker that publishes its file both wait for room in the transaction, in that
+ * order. The rename then takes its hold, and the worker must not wait for that to end.
+ */
+CASE_WITH(hold_while_publishing_waits, UNMOUNTED)
+{
+	links = shared(sizeof(*links));
+	start_gate();
+	mount_image(MS_NOATIME, NO_TIMER);
+	ok(mkdir("links", 0755));
+	make_synced("old", BLOCK, 1);
+	for (int round = 2; round < 5; round++) {
+		int fd = create("new", BLOCK, round);
+		pid_t syncer, linker, renamer;
+
+		close_gate(NBD_CMD_FLUSH);
+		syncer = in_background(sync_directory);
+		await_at_gate();
+		linker = fill_transaction();
+		renamer = in_background(replace_file);
+		await_blocked(renamer, SYS_renameat);
+		ok(sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE));
+		usleep(100000);
+		open_gate();
+		await_success(syncer);
+		await_success(linker);
+		await_success(renamer);
+		ok(fsync(fd));
+		ok(close(fd));
+		expect_file("old", BLOCK, round);
+	}
+	stop_gate();
 }
