@@ -131,7 +131,8 @@ int simplefs_begin_publish(struct simplefs_inode *inode)
 		err = simplefs_try_commit(fs);
 		/*
 		 * A rename may have given this very file a hold since the lock
-		 * was dropped. It cannot from now on, since a commit is waiting.
+		 * was dropped. If not, it can get none until the present holds
+		 * have ended, and the caller then tries again.
 		 */
 		if (err == -EAGAIN && READ_ONCE(inode->hold_room))
 			continue;

@@ -219,9 +219,13 @@ void simplefs_evict_replace(struct inode *inode)
 {
 	struct simplefs_inode_info *si = SIMPLEFS_I(inode);
 
-	if (inode->i_nlink)
+	if (inode->i_nlink) {
 		simplefs_finish_replace(inode);
-	else if (READ_ONCE(si->core.hold_room))
+	} else if (READ_ONCE(si->core.hold_room)) {
+		/* A worker that is already writing needs the hold to publish. */
+		cancel_delayed_work_sync(&si->replace_work);
 		release_hold(si);
+	}
+	/* A commit may have queued the work again, up to the release. */
 	cancel_delayed_work_sync(&si->replace_work);
 }

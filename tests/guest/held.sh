@@ -8,3 +8,4 @@
 
 modprobe nbd nbds_max=1
 run_topic held 8M
+run_topic held/removal_of_replacing_files 32M

@@ -225,3 +225,46 @@ CASE_WITH(hold_while_publishing_waits, UNMOUNTED)
 	}
 	stop_gate();
 }
+
+#define REPLACE_THREADS	16	/* as in the module */
+
+static int doomed;
+
+static void remove_doomed(void)
+{
+	ok(unlinkat(AT_FDCWD, numbered(doomed), 0));
+}
+
+/*
+ * Every thread that writes replacing files is busy with one that is then removed, and one more
+ * file waits for a thread. The removed files must still be published in a full transaction.
+ */
+CASE_WITH(removal_of_replacing_files, UNMOUNTED | BY_NAME)
+{
+	pid_t removers[REPLACE_THREADS], linker;
+
+	links = shared(sizeof(*links));
+	start_gate();
+	mount_image(MS_NOATIME, NO_TIMER);
+	ok(mkdir("links", 0755));
+	for (int i = 0; i <= REPLACE_THREADS; i++)
+		make_synced(numbered(i), 0, 1);
+	close_gate(NBD_CMD_WRITE);
+	for (int i = 0; i <= REPLACE_THREADS; i++) {
+		await_bytes_at_gate(i * BLOCK);
+		make_file("new", BLOCK, 2);
+		ok(rename("new", numbered(i)));
+	}
+	for (doomed = 0; doomed < REPLACE_THREADS; doomed++) {
+		removers[doomed] = in_background(remove_doomed);
+		await_blocked(removers[doomed], SYS_unlinkat);
+	}
+	linker = fill_transaction();
+	open_gate();
+	await_success(linker);
+	for (int i = 0; i < REPLACE_THREADS; i++)
+		await_success(removers[i]);
+	remount();
+	expect_file(numbered(REPLACE_THREADS), BLOCK, 2);
+	stop_gate();
+}
