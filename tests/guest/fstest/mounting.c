@@ -38,6 +38,23 @@ CASE(barrier)
 	equal(device_count(FLUSHES), before);
 }
 
+/* With lazytime an overwrite changes no metadata, so no commit brings its flush along. */
+CASE(timer_flushes_an_overwrite)
+{
+	long flushes, written;
+
+	make_file("1", BLOCK, 1);
+	remount_with(MS_LAZYTIME, "commit=1");
+	flushes = device_count(FLUSHES);
+	written = bytes_written();
+	put(ok(open("1", O_WRONLY)), 0, BLOCK, 2);
+	for (int tries = 0; device_count(FLUSHES) == flushes; tries++) {
+		check(tries < 200);
+		usleep(100000);
+	}
+	equal(bytes_written() - written, BLOCK);
+}
+
 CASE(discard)
 {
 	long before = device_count(SECTORS_DISCARDED);
