@@ -20,29 +20,19 @@ struct clone {
 	u64 end;			/* the byte after the range, in @to */
 };
 
-/* Maps at most @max blocks from the start of what is left of the source. */
-static int map_up_to(const struct clone *clone, u32 max, struct simplefs_extent *ext)
-{
-	u32 len = min(clone->len, max);
-	int err;
-
-	simplefs_lock_map(clone->from, clone->from_index, clone->from_index + len);
-	err = simplefs_map(clone->from, clone->from_index, len, ext);
-	up_read(&clone->from->fs->lock);
-	return err;
-}
-
 /*
  * Maps the next part of the source: a run of data that one pointer block of the
  * target can hold, or a stretch that reads as zeros.
  */
 static int map_source(const struct clone *clone, struct simplefs_extent *ext)
 {
-	int err = map_up_to(clone, simplefs_leaf_room(clone->to->fs, clone->to_index), ext);
+	u32 len = min(clone->len, simplefs_leaf_room(clone->to->fs, clone->to_index));
+	int err = simplefs_map_unlocked(clone->from, clone->from_index, len, ext);
 
 	if (err || ext->block)
 		return err;
-	return map_up_to(clone, SIMPLEFS_STEP, ext);
+	len = min(clone->len, SIMPLEFS_STEP);
+	return simplefs_map_unlocked(clone->from, clone->from_index, len, ext);
 }
 
 /* Records that @inode may share blocks, so that the scan allows it. */

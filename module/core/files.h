@@ -128,6 +128,8 @@ void simplefs_file_readahead(struct simplefs_inode *inode, u32 first, u32 end);
 bool simplefs_prefetch_block(struct simplefs_fs *fs, u32 block);
 void simplefs_lock_map(struct simplefs_inode *inode, u32 first, u32 end);
 void simplefs_lock_for_lookup(struct simplefs_inode *inode, const struct simplefs_extent *ext);
+int simplefs_map_unlocked(struct simplefs_inode *inode, u32 index, u32 len,
+			  struct simplefs_extent *ext);
 void simplefs_prefetch_map(struct simplefs_inode *inode, u32 first, u32 end);
 void simplefs_prefetch_eof(struct simplefs_inode *inode);
 void simplefs_prefetch_inode(struct simplefs_fs *fs, u32 ino);

@@ -118,6 +118,18 @@ void simplefs_lock_for_lookup(struct simplefs_inode *inode, const struct simplef
 			  ext->index + min(ext->len, SIMPLEFS_POINTERS));
 }
 
+/* Like simplefs_map(), for a caller that does not hold fs->lock. */
+int simplefs_map_unlocked(struct simplefs_inode *inode, u32 index, u32 len,
+			  struct simplefs_extent *ext)
+{
+	int err;
+
+	simplefs_lock_map(inode, index, index + len);
+	err = simplefs_map(inode, index, len, ext);
+	up_read(&inode->fs->lock);
+	return err;
+}
+
 /*
  * Reads the pointer blocks that map the file from @first up to @end, ahead of an
  * operation that changes them.

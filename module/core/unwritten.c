@@ -20,14 +20,9 @@
  */
 static int map_leaf(struct simplefs_inode *inode, u32 index, u32 end, struct simplefs_extent *ext)
 {
-	struct simplefs_fs *fs = inode->fs;
-	u32 len = min(end - index, simplefs_leaf_room(fs, index));
-	int err;
+	u32 len = min(end - index, simplefs_leaf_room(inode->fs, index));
 
-	simplefs_lock_map(inode, index, index + len);
-	err = simplefs_map(inode, index, len, ext);
-	up_read(&fs->lock);
-	return err;
+	return simplefs_map_unlocked(inode, index, len, ext);
 }
 
 /*
