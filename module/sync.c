@@ -48,14 +48,14 @@ static void commit_worker(struct work_struct *work)
 /*
  * Checkpoints once the file system has been idle for a while. Otherwise the log
  * could be the only copy of changes for days, and one bad block in it would
- * lose them.
+ * lose them. Like commit_worker(), this must not wait for a rename's hold.
  */
 static void idle_worker(struct work_struct *work)
 {
 	struct simplefs_sb_info *sbi = container_of(work, typeof(*sbi), idle_work.work);
 
 	if (READ_ONCE(sbi->fs.writable) && !delayed_work_pending(&sbi->commit_work))
-		simplefs_empty_log(&sbi->fs);
+		simplefs_checkpoint(&sbi->fs);
 }
 
 /*

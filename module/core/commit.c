@@ -428,6 +428,17 @@ static bool needs_commit(const struct simplefs_fs *fs)
 }
 
 /*
+ * Makes the completed writes of file data durable, unless a commit has just
+ * @flushed them. A mount that is read-only or aborted leaves the disk alone.
+ */
+static int flush_data(struct simplefs_fs *fs, bool flushed)
+{
+	if (flushed || !fs->writable || READ_ONCE(fs->error))
+		return 0;
+	return simplefs_barrier(fs);
+}
+
+/*
  * Makes transaction @tid and all earlier ones durable. With SIMPLEFS_WITH_DATA,
  * every write of file data that has completed becomes durable too. Returns 0 or
  * -EIO.
@@ -457,9 +468,7 @@ int simplefs_commit(struct simplefs_fs *fs, u64 tid, enum simplefs_commit_scope 
 
 	if (err || READ_ONCE(fs->error))
 		return -EIO;
-	if (scope == SIMPLEFS_WITH_DATA && fs->writable && !flushed)
-		return simplefs_barrier(fs);
-	return 0;
+	return scope == SIMPLEFS_WITH_DATA ? flush_data(fs, flushed) : 0;
 }
 
 /* Commits the running transaction, so that the next one starts empty. */
@@ -489,6 +498,23 @@ int simplefs_empty_log(struct simplefs_fs *fs)
 	err = commit_when_released(fs, fs->journal.tid, SIMPLEFS_WITH_DATA);
 	if (!err)
 		err = checkpoint(fs);
+	mutex_unlock(&fs->journal.mutex);
+	return err;
+}
+
+/*
+ * Empties the log, and leaves the running transaction alone. So, unlike
+ * simplefs_empty_log(), this never waits for a rename's hold (see hold.c).
+ */
+int simplefs_checkpoint(struct simplefs_fs *fs)
+{
+	int err;
+
+	simplefs_assert_unlocked(fs);
+
+	mutex_lock(&fs->journal.mutex);
+	/* After a failed commit, the copies include some that are not in the log. */
+	err = READ_ONCE(fs->error) ? -EIO : checkpoint(fs);
 	mutex_unlock(&fs->journal.mutex);
 	return err;
 }
@@ -556,9 +582,9 @@ int simplefs_try_commit(struct simplefs_fs *fs)
 	flushed = j->flushed >= running;
 	mutex_unlock(&j->mutex);
 
-	if (err || flushed || !fs->writable || READ_ONCE(fs->error))
+	if (err)
 		return err;
-	return simplefs_barrier(fs);
+	return flush_data(fs, flushed);
 }
 
 /*

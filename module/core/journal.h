@@ -103,6 +103,7 @@ enum simplefs_commit_scope {
 int simplefs_commit(struct simplefs_fs *fs, u64 tid, enum simplefs_commit_scope scope);
 int simplefs_make_room(struct simplefs_fs *fs);
 int simplefs_empty_log(struct simplefs_fs *fs);
+int simplefs_checkpoint(struct simplefs_fs *fs);
 int simplefs_win_back(struct simplefs_fs *fs, u32 want);
 int simplefs_try_commit(struct simplefs_fs *fs);
 int simplefs_quiesce(struct simplefs_fs *fs);
