@@ -158,14 +158,16 @@ int simplefs_super_update(struct simplefs_fs *fs)
 }
 
 /*
- * Sets the superblock flag that makes the next fsck check everything. The quick
- * check at boot reads little, and would miss the corruption that this mount has
- * found.
+ * If this mount has found corruption, sets the superblock flag that makes the
+ * next fsck check everything. The quick check at boot reads little, and would
+ * miss it.
  */
 static void request_fsck(struct simplefs_fs *fs)
 {
 	simplefs_assert_log_locked(fs);
 
+	if (!READ_ONCE(fs->corrupt))
+		return;
 	if (!fs->full || (fs->super->compat & cpu_to_le32(SIMPLEFS_COMPAT_CHECK)))
 		return;
 	/* If fsck has rewritten the log, fs->super may be stale: leave it. */
@@ -342,8 +344,7 @@ static int commit_running(struct simplefs_fs *fs, enum simplefs_commit_scope sco
 	}
 	if (err || fs->error) {
 		up_write(&fs->lock);
-		if (READ_ONCE(fs->corrupt))
-			request_fsck(fs);
+		request_fsck(fs);
 		return -EIO;
 	}
 	if (j->hold_room) {
@@ -429,11 +430,11 @@ static bool needs_commit(const struct simplefs_fs *fs)
 
 /*
  * Makes the completed writes of file data durable, unless a commit has just
- * @flushed them. A mount that is read-only or aborted leaves the disk alone.
+ * @flushed them.
  */
 static int flush_data(struct simplefs_fs *fs, bool flushed)
 {
-	if (flushed || !fs->writable || READ_ONCE(fs->error))
+	if (flushed || !fs->writable)
 		return 0;
 	return simplefs_barrier(fs);
 }
@@ -508,13 +509,16 @@ int simplefs_empty_log(struct simplefs_fs *fs)
  */
 int simplefs_checkpoint(struct simplefs_fs *fs)
 {
-	int err;
+	int err = -EIO;
 
 	simplefs_assert_unlocked(fs);
 
 	mutex_lock(&fs->journal.mutex);
 	/* After a failed commit, the copies include some that are not in the log. */
-	err = READ_ONCE(fs->error) ? -EIO : checkpoint(fs);
+	if (READ_ONCE(fs->error))
+		request_fsck(fs);
+	else
+		err = checkpoint(fs);
 	mutex_unlock(&fs->journal.mutex);
 	return err;
 }
@@ -582,7 +586,7 @@ int simplefs_try_commit(struct simplefs_fs *fs)
 	flushed = j->flushed >= running;
 	mutex_unlock(&j->mutex);
 
-	if (err)
+	if (err || READ_ONCE(fs->error))
 		return err;
 	return flush_data(fs, flushed);
 }

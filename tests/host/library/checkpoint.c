@@ -59,3 +59,16 @@ CASE(checkpoint_writes_nothing_of_a_failed_commit)
 	equal(stat_of(ino).size, 1000);
 	finish();
 }
+
+CASE(checkpoint_asks_for_fsck_after_corruption)
+{
+	const struct simplefs_super *super;
+
+	file_with_two_sizes();
+	super = (const void *)block_at(0);
+	equal(simplefs_corrupt(&vol->fs, 1, "a test"), -EUCLEAN);
+	check(!(le32_to_cpu(super->compat) & SIMPLEFS_COMPAT_CHECK));
+	equal(simplefs_checkpoint(&vol->fs), -EIO);
+	check(le32_to_cpu(super->compat) & SIMPLEFS_COMPAT_CHECK);
+	sfs_unmount(vol);
+}
