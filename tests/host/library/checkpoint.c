@@ -71,4 +71,5 @@ CASE(checkpoint_asks_for_fsck_after_corruption)
 	equal(simplefs_checkpoint(&vol->fs), -EIO);
 	check(le32_to_cpu(super->compat) & SIMPLEFS_COMPAT_CHECK);
 	sfs_unmount(vol);
+	mount_volume();
 }
