@@ -38,16 +38,21 @@ CASE(barrier)
 	equal(device_count(FLUSHES), before);
 }
 
-/* With lazytime an overwrite changes no metadata, so no commit brings its flush along. */
+/*
+ * Another file's fsync commits the overwrite's new times and not its data. So no
+ * later commit brings along the flush that the data needs.
+ */
 CASE(timer_flushes_an_overwrite)
 {
 	long flushes, written;
 
 	make_file("1", BLOCK, 1);
-	remount_with(MS_LAZYTIME, "commit=1");
+	remount_with(0, "commit=1000");
+	put(ok(open("1", O_WRONLY)), 0, BLOCK, 2);
+	make_synced("2", BLOCK, 3);
 	flushes = device_count(FLUSHES);
 	written = bytes_written();
-	put(ok(open("1", O_WRONLY)), 0, BLOCK, 2);
+	ok(change_options("commit=1"));
 	for (int tries = 0; device_count(FLUSHES) == flushes; tries++) {
 		check(tries < 200);
 		usleep(100000);
