@@ -7,6 +7,7 @@
  * leave until then what another writes at the sync.
  * "fsbench here DIR STEP" only runs and checks the step, and measures nothing.
  */
+#include <errno.h>
 #include <fcntl.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -154,12 +155,21 @@ static double timed_mount(void)
 	return now() - start;
 }
 
+/*
+ * io_uring reports a write as complete before it lets go of the file, so the
+ * mount can be busy for a moment after a step. That wait is not timed.
+ */
 static double timed_unmount(void)
 {
-	double start = now();
+	for (int tries = 0; ; tries++) {
+		double start = now();
 
-	ok(umount(MOUNT_POINT));
-	return now() - start;
+		if (!umount(MOUNT_POINT))
+			return now() - start;
+		if (errno != EBUSY || tries == 1000)
+			err(1, "cannot unmount %s", MOUNT_POINT);
+		usleep(10 * 1000);
+	}
 }
 
 static void measure_mount(bool with_memory)
